@@ -1,0 +1,155 @@
+"""The standard's code lists, under the trade's names."""
+
+from enum import StrEnum
+from typing import Self
+
+
+class Code(StrEnum):
+    """A code as it goes on the wire, with words for people."""
+
+    label: str
+
+    def __new__(cls, value: str, label: str = "") -> Self:
+        member = str.__new__(cls, value)
+        member._value_ = value
+        member.label = label
+        return member
+
+    @classmethod
+    def choices(cls) -> list[tuple[str, str]]:
+        return [(member.value, member.label) for member in cls]
+
+
+class DocumentCode(Code):
+    AUCTION_REQUEST = "ANU", "Reverse auction request"
+    AUCTION_SPECIFICATION = "AOE", "Reverse auction specification"
+    BID = "ALN", "Bid"
+    OWN_RESULTS = "ANA", "Own auction results"
+    AGGREGATED_RESULTS = "ANB", "Aggregated auction results"
+    DETAILED_RESULTS = "ANT", "Detailed auction results"
+    CREDIT_LIMITS = "ANR", "Credit limits"
+    CREDIT_USE = "ANS", "Credit use"
+    CHANGED_CAPACITY = "12G", "Changed capacity"
+    TOTAL_CAPACITY = "AMG", "Total available capacity"
+    ACKNOWLEDGEMENT = "294", "Acknowledgement"
+    TECHNICAL_ACKNOWLEDGEMENT = "AMU", "Technical acknowledgement"
+
+
+class Role(Code):
+    TSO = "ZSO", "TSO"
+    SHIPPER = "ZUV", "Shipper"
+    PLATFORM = "ZUJ", "Platform"
+
+
+class CodingScheme(Code):
+    EIC = "305", "EIC"
+    TSO = "ZSO", "TSO's own code"
+
+
+class Mechanism(Code):
+    UNIFORM_PRICE = "ZSX", "Uniform price"
+    ASCENDING_CLOCK = "ZSW", "Ascending clock"
+    FIRST_COME = "ZSY", "First come, first served"
+
+
+class Availability(Code):
+    FIRM = "Z06", "Firm"
+    INTERRUPTIBLE = "Z05", "Interruptible"
+
+
+class OfferedAvailability(Code):
+    FIRM = "ZFB", "Available firm"
+    INTERRUPTIBLE = "ZFA", "Available interruptible"
+
+
+class Direction(Code):
+    ENTRY = "Z02", "Entry"
+    EXIT = "Z03", "Exit"
+
+
+class Unit(Code):
+    KWH_PER_HOUR = "KW1", "kWh/h"
+    KWH_PER_DAY = "KW2", "kWh/d"
+
+
+class ReferenceCode(Code):
+    AUCTION = "ZSD", "Auction"
+    REVERSE_AUCTION = "ZSE", "Reverse auction"
+    BUY_BACK = "ZSF", "Buy-back capacity"
+
+
+class Status(Code):
+    ACTIVE = "62G", "Active"
+    CANCELLED = "63G", "Cancelled"
+    ALLOCATED = "64G", "Allocated"
+    NOT_AWARDED = "65G", "Not awarded"
+    CHANGED = "66G", "Changed"
+    REJECTED = "71G", "Rejected"
+
+
+class Cause(Code):
+    UNPLANNED = "23G", "Unplanned"
+    PLANNED = "22G", "Planned"
+
+
+class PeriodSpan(Code):
+    YEAR = "ZEJ", "Year"
+    QUARTER = "ZEK", "Quarter"
+    MONTH = "ZEL", "Month"
+    DAY = "ZEM", "Day"
+    WITHIN_DAY = "ZEN", "Within day"
+
+
+class Indicator(Code):
+    YES = "01G", "Yes"
+    NO = "02G", "No"
+
+
+class Reason(Code):
+    """The reason codes that this platform gives. Others may give any of ALL_REASONS."""
+
+    ACCEPTED = "01G", "Accepted"
+    AFTER_DEADLINE = "04G", "Too late"
+    UNKNOWN_ACCOUNT = "14G", "Unknown account"
+    SYNTAX = "40G", "Unreadable"
+    SEMANTIC = "41G", "Against a rule"
+    UNKNOWN_PARTY = "45G", "Unknown party"
+    UNKNOWN_POINT = "46G", "Unknown point"
+    BAD_PERIOD = "47G", "Wrong period"
+    SUPERSEDED = "50G", "Superseded version"
+    WRONG_SENDER = "61G", "Wrong sender"
+    WRONG_UNIT = "62G", "Wrong unit"
+    UNKNOWN_CONTRACT = "66G", "Unknown contract"
+    WRONG_CURRENCY = "75G", "Wrong currency"
+    WRONG_QUANTITY = "77G", "Wrong quantity"
+
+
+def _listed(codes: str) -> tuple[str, ...]:
+    return tuple(codes.split())
+
+
+EURO = "EUR"
+CURRENCIES = _listed("EUR BGN CHF CZK DKK GBP HRK HUF ISK NOK PLN RON SEK USD")
+ACCOUNT_KINDS = _listed("ZOC ZOD ZOE ZOF ZTX ZUD ZUI")
+FEE_KINDS = _listed("Z01 Z02 Z03 Z04")
+
+# An ACKNOW serves every Edig@s process, so it admits the unrestricted lists.
+ALL_ROLES = _listed(
+    "UD ZAA ZSH ZSO ZTT ZTU ZUA ZUE ZUF ZUG ZUH ZUJ ZUK ZUL ZUM ZUN ZUO ZUP ZUQ ZUR ZUS ZUT ZUU "
+    "ZUV ZUW"
+)
+ALL_REASONS = _listed(
+    "01G 02G 03G 04G 09G 11G 12G 13G 14G 15G 20G 21G 22G 23G 25G 35G 36G 37G 40G 41G 44G 45G 46G "
+    "47G 50G 61G 62G 63G 64G 65G 66G 67G 68G 69G 71G 72G 73G 74G 75G 76G 77G 78G 81G 82G 83G 84G "
+    "85G 86G 87G 88G 89G 90G 91G 92G 93G 94G 95G 96G 97G 98G 99G 01H 02H"
+)
+ALL_DOCUMENT_CODES = _listed(
+    "294 01G 02G 03G 04G 08G 12G 14G 16G 26G 27G 38G 51G 87G 94G 95G 96G AEG AFG AGG AIG AL1 AL2 "
+    "AL3 AL4 AL5 AL6 AL7 AL8 AL9 ALG ALH ALI ALJ ALK ALL ALM ALN ALO ALP ALQ ALR ALS ALT ALU ALV "
+    "ALW ALX ALY ALZ AMA AMB AMC AMD AMG AMJ AMK AML AMM AMN AMO AMR AMU AMV AMW AMX ANA ANB ANC "
+    "AND ANG ANH ANI ANJ ANK ANM ANN ANO ANP ANQ ANR ANS ANT ANU ANV ANW ANX ANY ANZ AOA AOB AOC "
+    "AOD AOE AOF AOG APG AQG ARG ASG ATG AVG AVH AVI"
+)
+ACCEPTING_REASONS = _listed("01G 02G 03G 90G 02H")
+# These neither accept nor refuse: a remark beside the verdict.
+REMARK_REASONS = _listed("11G 21G")

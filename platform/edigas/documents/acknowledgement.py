@@ -1,0 +1,103 @@
+"""ACKNOW: the answer to any other document."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated
+
+from edigas import codes
+from edigas.codes import DocumentCode, Reason
+from edigas.description import Element, Node
+from edigas.documents.common import (
+    DATE_TIME,
+    INTERVAL,
+    ISSUER_ROLE,
+    POINT,
+    RECIPIENT_ROLE,
+    REFERENCE,
+    VERSION,
+    Document,
+    Issuer,
+    Recipient,
+    edigas_namespace,
+)
+from edigas.faults import Fault
+from edigas.intervals import Interval
+from edigas.values import Identified, Identifier, OneOf, Text
+
+MAX_TEXT = 512
+ACKNOWLEDGEMENT_CODES = (DocumentCode.ACKNOWLEDGEMENT, DocumentCode.TECHNICAL_ACKNOWLEDGEMENT)
+
+_ANY_DOCUMENT = OneOf(*codes.ALL_DOCUMENT_CODES)
+_ANY_ROLE = OneOf(*codes.ALL_ROLES)
+
+
+@dataclass(frozen=True, kw_only=True)
+class StatedReason(Node):
+    code: Annotated[str | None, Element("reasonCode", OneOf(*codes.ALL_REASONS))] = None
+    text: Annotated[str | None, Element("text", Text(MAX_TEXT))] = None
+
+    def __str__(self) -> str:
+        return " ".join(filter(None, (self.code, self.text)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class RejectedPoint(Node):
+    point: Annotated[Identifier, Element("identification", POINT)]
+    reasons: Annotated[tuple[StatedReason, ...], Element("Reason")] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Acknowledgement(Document):
+    short_name = "ACKNOW"
+    root = "Acknowledgement_Document"
+    namespace = edigas_namespace("General:AcknowledgementDocument")
+
+    identification: Annotated[str, Element("identification", REFERENCE)]
+    version: Annotated[int | None, Element("version", VERSION)] = None
+    code: Annotated[str, Element("documentCode", _ANY_DOCUMENT)]
+    created_at: Annotated[datetime, Element("creationDateTime", DATE_TIME)]
+    validity: Annotated[Interval | None, Element("validityPeriod", INTERVAL)] = None
+    context: Annotated[Identifier | None, Element("applicationContext", Identified(16))] = None
+    issuer: Issuer
+    issuer_role: Annotated[str, Element(ISSUER_ROLE, _ANY_ROLE)]
+    recipient: Recipient
+    recipient_role: Annotated[str, Element(RECIPIENT_ROLE, _ANY_ROLE)]
+    received_identification: Annotated[
+        str | None, Element("receiving_Document.identification", REFERENCE)
+    ] = None
+    received_version: Annotated[int | None, Element("receiving_Document.version", VERSION)] = None
+    received_code: Annotated[
+        str | None, Element("receiving_Document.documentCode", _ANY_DOCUMENT)
+    ] = None
+    received_created_at: Annotated[
+        datetime | None, Element("receiving_Document.creationDateTime", DATE_TIME)
+    ] = None
+    payload_name: Annotated[
+        str | None, Element("receiving_Document.payloadName", Text(MAX_TEXT))
+    ] = None
+    rejected_points: Annotated[tuple[RejectedPoint, ...], Element("Rejection_ConnectionPoint")] = ()
+    reasons: Annotated[tuple[StatedReason, ...], Element("Reason")]
+
+    @property
+    def is_positive(self) -> bool:
+        verdicts = {each.code for each in self.reasons if each.code} - set(codes.REMARK_REASONS)
+        return (
+            self.code == DocumentCode.ACKNOWLEDGEMENT
+            and not self.rejected_points
+            and bool(verdicts)
+            and verdicts <= set(codes.ACCEPTING_REASONS)
+        )
+
+    @property
+    def explanation(self) -> str:
+        at_points = (
+            f"{rejected.point}: {', '.join(map(str, rejected.reasons)) or 'rejected'}"
+            for rejected in self.rejected_points
+        )
+        return "; ".join([*map(str, self.reasons), *at_points])
+
+    def decision_table_faults(self) -> Iterator[Fault]:
+        if self.code not in ACKNOWLEDGEMENT_CODES:
+            message = f"{self.code} is not an acknowledgement; use 294 or AMU."
+            yield self.fault("code", Reason.SEMANTIC, message)

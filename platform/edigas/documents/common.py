@@ -1,0 +1,114 @@
+"""The header and the value types that the documents share."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated, ClassVar
+
+from edigas import codes
+from edigas.codes import Availability, Direction, DocumentCode, Indicator, Reason, Role, Unit
+from edigas.description import Element, Node
+from edigas.faults import Fault
+from edigas.intervals import Interval
+from edigas.values import (
+    Amount,
+    DateTime,
+    Identified,
+    Identifier,
+    Integer,
+    OneOf,
+    Text,
+    TimeInterval,
+    ValueType,
+)
+
+MAX_VERSION = 999
+
+REFERENCE = Text(35)
+VERSION = Integer(maximum=MAX_VERSION)
+PARTY = Identified(16)
+POINT = Identified(35)
+ACCOUNT = Identified(35)
+AMOUNT = Amount()
+RATE = Amount(max_decimals=24)
+DATE_TIME = DateTime()
+INTERVAL = TimeInterval()
+ACCOUNT_KIND = OneOf(*codes.ACCOUNT_KINDS)
+AVAILABILITY = OneOf(*Availability)
+CURRENCY = OneOf(*codes.CURRENCIES)
+DIRECTION = OneOf(*Direction)
+INDICATOR = OneOf(*Indicator)
+UNIT = OneOf(*Unit)
+
+Issuer = Annotated[Identifier, Element("issuer_MarketParticipant.identification", PARTY)]
+Recipient = Annotated[Identifier, Element("recipient_MarketParticipant.identification", PARTY)]
+ISSUER_ROLE = "issuer_MarketParticipant.marketRole.roleCode"
+RECIPIENT_ROLE = "recipient_MarketParticipant.marketRole.roleCode"
+
+
+def edigas_namespace(name: str) -> str:
+    return f"urn:easee-gas.eu:edigas:{name}:6:1"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Document(Node):
+    short_name: ClassVar[str]
+    root: ClassVar[str]
+    namespace: ClassVar[str]
+
+    def decision_table_faults(self) -> Iterator[Fault]:
+        yield from ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class BusinessDocument(Document):
+    """Any document but an acknowledgement."""
+
+    # Who may send each document code, and to whom.
+    routes: ClassVar[Mapping[DocumentCode, tuple[Role, tuple[Role, ...]]]]
+    narrowed: ClassVar[Mapping[str, ValueType]]
+
+    identification: Annotated[str, Element("identification", REFERENCE)]
+    version: Annotated[int, Element("version", VERSION)]
+    code: Annotated[DocumentCode, Element("documentCode")]
+    created_at: Annotated[datetime, Element("creationDateTime", DATE_TIME)]
+    validity: Annotated[Interval, Element("validityPeriod", INTERVAL)]
+    issuer: Issuer
+    issuer_role: Annotated[Role | None, Element(ISSUER_ROLE)]
+    recipient: Recipient
+    recipient_role: Annotated[Role | None, Element(RECIPIENT_ROLE)]
+
+    def __init_subclass__(cls) -> None:
+        """Each schema admits only the document codes and roles of its own routes."""
+        roles = OneOf(*(role for issuer, to in cls.routes.values() for role in (issuer, *to)))
+        cls.narrowed = {"code": OneOf(*cls.routes), "issuer_role": roles, "recipient_role": roles}
+
+    def decision_table_faults(self) -> Iterator[Fault]:
+        issuer, recipients = self.routes[self.code]
+        for attribute, allowed in (("issuer_role", (issuer,)), ("recipient_role", recipients)):
+            role = getattr(self, attribute)
+            if role is not None and role not in allowed:
+                roles = " or ".join(f"{each} ({each.label})" for each in allowed)
+                message = f"{role} is the wrong role for document {self.code}; use {roles}."
+                yield self.fault(attribute, Reason.SEMANTIC, message)
+        if self.version < 1:
+            yield self.fault("version", Reason.SEMANTIC, f"{self.version} is too low; start at 1.")
+
+
+def missing(node: Node, because: str, *attributes: str) -> Iterator[Fault]:
+    for attribute in attributes:
+        if getattr(node, attribute) is None:
+            yield node.fault(attribute, Reason.SEMANTIC, f"Add this element: {because}.")
+
+
+def unwanted(node: Node, because: str, *attributes: str) -> Iterator[Fault]:
+    for attribute in attributes:
+        if getattr(node, attribute) not in (None, ()):
+            yield node.fault(attribute, Reason.SEMANTIC, f"Remove this element: {because}.")
+
+
+def outside(node: Node, attribute: str, validity: Interval) -> Iterator[Fault]:
+    period = getattr(node, attribute)
+    if not validity.is_empty and not validity.covers(period):
+        message = f"{period} lies outside the validity period {validity}; correct one of them."
+        yield node.fault(attribute, Reason.BAD_PERIOD, message)
