@@ -1,0 +1,1 @@
+"""Form fields, formats, charts and spreadsheets, shared by every screen."""

@@ -1,0 +1,81 @@
+"use strict";
+
+const all = (selector, root = document) => [...root.querySelectorAll(selector)];
+
+// Countdowns. The server says how long is left, since this computer's clock may be wrong.
+function duration(seconds) {
+  const part = (size, within) => Math.floor((seconds % within) / size);
+  if (seconds >= 86400) return `${part(86400, Infinity)} d ${part(3600, 86400)} h`;
+  if (seconds >= 3600) return `${part(3600, 86400)} h ${part(60, 3600)} min`;
+  return seconds >= 60 ? `${part(60, 3600)} min ${seconds % 60} s` : `${seconds} s`;
+}
+
+function tick() {
+  for (const element of all("[data-countdown]")) {
+    element.endsAt ??= Date.now() + 1000 * element.dataset.countdown;
+    element.textContent = duration(Math.max(0, Math.round((element.endsAt - Date.now()) / 1000)));
+  }
+}
+
+// Fields that only some choices need.
+function showNeededFields() {
+  for (const group of all("[data-controller]")) {
+    const chosen = group.closest("form").elements[group.dataset.controller].value;
+    group.hidden = !group.dataset.shownFor.split(" ").includes(chosen);
+  }
+}
+
+// One more row for a formset.
+function addRow(button) {
+  const count = button.form.elements["form-TOTAL_FORMS"];
+  const rows = document.getElementById(button.dataset.rows);
+  const spare = document.getElementById(button.dataset.addRow).innerHTML;
+  rows.insertAdjacentHTML("beforeend", spare.replaceAll("__prefix__", count.value++));
+  rows.lastElementChild.querySelector("select").focus();
+}
+
+// A bid is for the round whose price is on the screen.
+function followRound() {
+  const shown = document.querySelector("[data-round]")?.dataset.round;
+  const field = document.querySelector("[name=round_number]");
+  if (shown && field && field.value !== shown) {
+    field.value = shown;
+    document.body.dispatchEvent(new Event("roundChanged"));
+  }
+}
+
+function refresh() {
+  tick();
+  showNeededFields();
+  followRound();
+}
+
+setInterval(tick, 1000);
+refresh();
+document.addEventListener("change", showNeededFields);
+document.addEventListener("htmx:afterSettle", refresh);
+document.addEventListener("click", ({ target }) => target.dataset?.addRow && addRow(target));
+
+// Uploads: a bar that fills while the file is sent, and runs on while it is checked.
+const barOf = (element) => element.closest("[data-upload]")?.querySelector("progress");
+document.addEventListener("submit", ({ target }) => barOf(target)?.removeAttribute("hidden"), true);
+document.addEventListener("htmx:xhr:progress", ({ target, detail }) => {
+  const bar = barOf(target);
+  if (!bar) return;
+  if (detail.loaded < detail.total) bar.value = detail.loaded / detail.total;
+  else bar.removeAttribute("value");
+});
+
+// Self-updating parts: keep the keyboard's place, and say so when updates stop.
+const focusable = (root) => all("a, button, [tabindex]", root);
+let focusedAt = -1;
+document.addEventListener("htmx:beforeSwap", ({ target, detail }) => {
+  if (detail.boosted) Object.assign(detail, { shouldSwap: true, isError: false });
+  if (target.matches("[data-keeps-focus]")) focusedAt = focusable(target).indexOf(document.activeElement);
+});
+document.addEventListener("htmx:afterSwap", ({ target }) => {
+  if (target.matches("[data-keeps-focus]")) focusable(target)[focusedAt]?.focus({ preventScroll: true });
+});
+document.addEventListener("htmx:afterRequest", ({ detail }) => {
+  document.getElementById("offline").hidden = detail.xhr.status > 0 && detail.xhr.status < 500;
+});
