@@ -1,0 +1,1 @@
+"""Who and what the platform knows: participants, people, points and holdings."""

@@ -1,0 +1,109 @@
+"""How amounts, times, parties and bodies travel through the API."""
+
+import json
+from datetime import date, datetime
+from decimal import Decimal
+from typing import IO, Any
+
+from django.utils.dateparse import parse_datetime
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import exceptions, negotiation, parsers, serializers
+from rest_framework.request import Request
+
+from edigas.codes import Reason
+from edigas.faults import Refusal, quoted
+from edigas.parsing import MAX_BYTES
+from edigas.values import FIRST_YEAR, LAST_YEAR, Amount, plain
+from registry.api.errors import TooLarge
+from registry.db import fields as model_fields
+from registry.models import Participant
+from ui.cells import compact_code
+from ui.numbers import within_range
+
+
+def body_of(request: Request) -> bytes:
+    """The raw body, sized or chunked. Never reads more than the limit."""
+    is_chunked = not request.META.get("CONTENT_LENGTH") and request.META.get(
+        "wsgi.input_terminated"
+    )
+    source = request.META["wsgi.input"] if is_chunked else request._request
+    content: bytes = source.read(MAX_BYTES + 1)
+    if len(content) > MAX_BYTES:
+        raise TooLarge
+    return content
+
+
+def validated(serializer_class: type[serializers.Serializer], data: Any) -> dict[str, Any]:
+    serializer = serializer_class(data=data)
+    serializer.is_valid(raise_exception=True)
+    return dict(serializer.validated_data)
+
+
+class ExactJSONParser(parsers.JSONParser):
+    def parse(self, stream: IO[Any], media_type: Any = None, parser_context: Any = None) -> Any:
+        try:
+            # A number keeps its digits as text, rather than pass through a float.
+            return json.load(stream, parse_float=str)
+        except (ValueError, RecursionError) as error:
+            raise exceptions.ParseError(f"The body is not JSON: {error}") from None
+
+
+@extend_schema_field({"type": "string", "format": "decimal"})
+class AmountField(serializers.Field):
+    def to_representation(self, value: Decimal) -> str:
+        return plain(value)
+
+    def to_internal_value(self, data: Any) -> Decimal:
+        try:
+            return within_range(Amount().parse(str(data).strip()))
+        except ValueError as error:
+            raise serializers.ValidationError(str(error)) from None
+
+
+class MomentField(serializers.DateTimeField):
+    """Needs an offset, since a local time may be ambiguous or not exist."""
+
+    def to_internal_value(self, value: Any) -> datetime:
+        moment = super().to_internal_value(value)
+        given = parse_datetime(str(value))
+        if given is None or given.tzinfo is None:
+            raise serializers.ValidationError("Add an offset, as in 2027-01-05T05:00:00Z.")
+        return moment
+
+
+class GasDayField(serializers.DateField):
+    def to_internal_value(self, value: Any) -> date:
+        day = super().to_internal_value(value)
+        if not FIRST_YEAR <= day.year <= LAST_YEAR:
+            raise serializers.ValidationError(f"Give a year from {FIRST_YEAR} to {LAST_YEAR}.")
+        return day
+
+
+@extend_schema_field(OpenApiTypes.STR)
+class ShipperField(serializers.CharField):
+    """A registered shipper, by its EIC."""
+
+    def to_representation(self, value: Any) -> str:
+        return str(value.eic)
+
+    def run_validation(self, data: Any = serializers.empty) -> Participant:
+        eic = compact_code(super().run_validation(data))
+        shipper = Participant.objects.shippers().filter(eic=eic).first()
+        if shipper is None:
+            raise Refusal(Reason.UNKNOWN_PARTY, f"{quoted(eic)} is no registered shipper.")
+        return shipper
+
+
+class ModelSerializer(serializers.ModelSerializer):
+    serializer_field_mapping = {
+        **serializers.ModelSerializer.serializer_field_mapping,
+        model_fields.AmountField: AmountField,
+    }
+
+
+class FirstRenderer(negotiation.DefaultContentNegotiation):
+    """A client that asks for XML must still get its answer, or its JSON error, and not a 406."""
+
+    def select_renderer(self, request: Request, renderers: Any, format_suffix: Any = None) -> Any:
+        return renderers[0], renderers[0].media_type

@@ -1,0 +1,51 @@
+from datetime import date
+from typing import Any
+
+import django_filters
+from django.db.models import Q, QuerySet
+
+from edigas.gas_days import gas_day
+from registry.db.fields import overlapping
+from ui.fields import DayField
+
+
+class GasDayFilter(django_filters.DateFilter):
+    """Keeps the rows whose period touches a gas day."""
+
+    field_class = DayField
+
+    def filter(self, queryset: QuerySet, day: date | None) -> QuerySet:
+        return queryset.filter(overlapping(gas_day(day))) if day else queryset
+
+
+class SearchFilter(django_filters.CharFilter):
+    def __init__(self, *searched: str, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.searched = searched
+
+    def filter(self, queryset: QuerySet, text: str) -> QuerySet:
+        matches = [(f"{name}__icontains", text) for name in self.searched]
+        return queryset.filter(Q(*matches, _connector=Q.OR)) if text else queryset
+
+
+class CapacityFilter(django_filters.FilterSet):
+    point = SearchFilter("point__code", "point__name", label="Point")
+    shipper = SearchFilter("shipper__eic", "shipper__name", label="Shipper")
+    gas_day = GasDayFilter(label="Gas day")
+
+
+class ParticipantFilter(django_filters.FilterSet):
+    search = SearchFilter("eic", "name", label="Name or EIC")
+
+
+class PointFilter(django_filters.FilterSet):
+    search = SearchFilter("code", "name", "tso__name", label="Name, code or TSO")
+
+
+class UserFilter(django_filters.FilterSet):
+    search = SearchFilter("email", "name", label="Name or e-mail")
+
+
+class AuditFilter(django_filters.FilterSet):
+    actor = SearchFilter("actor", "on_behalf_of__name", "on_behalf_of__eic", label="Who")
+    action = SearchFilter("action", "detail", label="What")

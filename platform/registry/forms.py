@@ -1,0 +1,125 @@
+from typing import Any
+
+from django import forms
+
+from edigas.codes import CURRENCIES, EURO, Role
+from edigas.values import Identifier
+from registry import validation
+from registry.models import Participant, Point, SecurityPolicy, User
+from registry.models.market import PARTICIPANT_ROLES
+from ui import cells
+from ui.fields import CodeField, ParsedField, PriceField
+from ui.forms import Form, ModelForm
+
+
+class _CodedRecordForm(ModelForm):
+    """A record whose code is checked when it is added, and fixed from then on."""
+
+    fixed: tuple[str, ...]
+
+    name = ParsedField(cells.text_up_to(200))
+    override_check = forms.BooleanField(
+        label="Accept the EIC even if its check character is wrong", required=False
+    )
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        if self.instance.pk:
+            del self.fields["override_check"]
+            for name in self.fixed:
+                self.fields[name].disabled = True
+
+    def verify(self, field: str, code: Identifier) -> None:
+        if not self.instance.pk and not self.cleaned_data["override_check"]:
+            try:
+                validation.verify_check_character(code)
+            except ValueError as error:
+                self.add_error(field, str(error))
+
+
+class ParticipantForm(_CodedRecordForm):
+    fixed = ("eic", "role")
+
+    eic = ParsedField(validation.party_code, label="EIC")
+    role = CodeField(Role, choices=[(role.value, role.label) for role in PARTICIPANT_ROLES])
+    endpoint = ParsedField(
+        validation.endpoint_url,
+        required=False,
+        help_text="Documents are POSTed here. Leave it empty if the participant polls its mailbox.",
+    )
+
+    class Meta:
+        model = Participant
+        fields = ["eic", "name", "role", "email", "endpoint"]
+        help_texts = {"email": "Gets every document as an attachment, and all warnings."}
+
+    def clean(self) -> dict[str, Any] | None:
+        if eic := self.cleaned_data.get("eic"):
+            self.verify("eic", Identifier(eic))
+        return super().clean()
+
+
+class PointForm(_CodedRecordForm):
+    fixed = ("tso", "code")
+
+    tso = forms.ModelChoiceField(Participant.objects.tsos(), label="TSO")
+    code = ParsedField(
+        lambda text: validation.own_or_eic_code(text).code,
+        help_text="An EIC, or the TSO's own code.",
+    )
+    adjacent_tso = forms.ModelChoiceField(
+        Participant.objects.tsos(), label="Adjacent TSO", required=False
+    )
+
+    class Meta:
+        model = Point
+        fields = ["tso", "code", "name", "adjacent_tso"]
+
+    def clean(self) -> dict[str, Any] | None:
+        if code := self.cleaned_data.get("code"):
+            identifier = validation.own_or_eic_code(code)
+            self.instance.scheme = identifier.scheme
+            self.verify("code", identifier)
+        return super().clean()
+
+
+class ExchangeRateForm(Form):
+    currency = forms.ChoiceField(choices=[(code, code) for code in CURRENCIES if code != EURO])
+    rate = PriceField(help_text="Written into documents as it stands here.")
+
+
+class TokenForm(Form):
+    name = ParsedField(cells.text_up_to(100), label="What the token is for")
+
+
+class InvitationForm(Form):
+    email = forms.EmailField(label="E-mail", max_length=254)
+    name = ParsedField(cells.text_up_to(200), required=False)
+    access = forms.ChoiceField(
+        choices=[
+            ("acting", "Acting member: may send and acknowledge"),
+            ("reading", "Read-only member"),
+            ("operator", "Platform operator"),
+        ]
+    )
+    participant = forms.ModelChoiceField(
+        Participant.objects.all(), required=False, help_text="Leave it empty for an operator."
+    )
+
+    def clean(self) -> dict[str, Any]:
+        is_operator = self.cleaned_data.get("access") == "operator"
+        if is_operator == bool(self.cleaned_data.get("participant")):
+            self.add_error("participant", "A member needs a participant; an operator has none.")
+        return self.cleaned_data
+
+
+class UserForm(ModelForm):
+    class Meta:
+        model = User
+        fields = ["name", "is_operator", "is_active"]
+
+
+class SecurityPolicyForm(ModelForm):
+    class Meta:
+        model = SecurityPolicy
+        fields = ["requires_totp"]

@@ -1,0 +1,34 @@
+"""Registry files. Each is loaded whole or not at all."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from django.db import transaction
+
+from registry.actors import Actor
+from registry.imports import holdings, market
+from registry.imports.report import Report
+from ui.spreadsheets.reading import Column, Row, read_rows
+
+
+@dataclass(frozen=True)
+class Kind:
+    columns: Sequence[Column]
+    load: Callable[[list[Row], Actor], Report]
+
+
+KINDS = {
+    "participants": Kind(market.PARTICIPANT_COLUMNS, market.load_participants),
+    "points": Kind(market.POINT_COLUMNS, market.load_points),
+    "holdings": Kind(holdings.COLUMNS, holdings.load_holdings),
+}
+
+
+def import_file(
+    *, kind: str, content: bytes, actor: Actor, encoding: str | None = None, dry_run: bool = False
+) -> Report:
+    rows = read_rows(content, KINDS[kind].columns, encoding=encoding)
+    with transaction.atomic():
+        report = KINDS[kind].load(rows, actor)
+        transaction.set_rollback(dry_run)
+    return report

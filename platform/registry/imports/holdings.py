@@ -1,0 +1,107 @@
+"""Holdings from a file. They replace a TSO's holdings at the points that the file names."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from django.utils import timezone
+
+from edigas.codes import Availability, Direction, Unit
+from edigas.faults import Fault, quoted, refuse_any
+from registry import audit, validation
+from registry.actors import Actor
+from registry.db.locks import Lock, lock
+from registry.imports.report import Report
+from registry.models import Holding, Participant, Point, SoldBack
+from ui import cells, formats
+from ui.dates import parse_moment
+from ui.numbers import parse_number
+from ui.spreadsheets.reading import Column, Row
+
+COLUMNS = (
+    Column("tso", validation.party_code),
+    Column("point", validation.own_or_eic_code),
+    Column("shipper", validation.party_code),
+    Column("account", validation.own_or_eic_code),
+    Column("direction", cells.one_of(*Direction)),
+    Column("availability", cells.one_of(*Availability)),
+    Column("start", parse_moment),
+    Column("end", parse_moment),
+    Column("quantity", parse_number),
+    Column("unit", cells.one_of(*Unit)),
+)
+_COPIED = ("direction", "availability", "start", "end", "quantity", "unit")
+
+
+def load_holdings(rows: list[Row], actor: Actor) -> Report:
+    own_points = Point.objects.select_related("tso")
+    if not actor.is_operator:
+        own_points = own_points.filter(tso=actor.party)
+    points = {(point.tso.eic, point.code): point for point in own_points}
+    shippers = Participant.objects.shippers().by_eic()
+    refuse_any(fault for row in rows for fault in _row_faults(row, points, shippers))
+    loaded = [
+        Holding(
+            point=points[row["tso"], row["point"].code],
+            shipper=shippers[row["shipper"]],
+            account=row["account"].code,
+            **{name: row[name] for name in _COPIED},
+        )
+        for row in rows
+    ]
+    named = {holding.point for holding in loaded}
+    for tso_id in sorted({point.tso_id for point in named}):
+        lock(Lock.HOLDINGS, tso_id)
+    refuse_any(_account_faults(rows, loaded, named))
+
+    replaced = Holding.objects.filter(point__in=named)
+    sales = SoldBack.objects.filter(point__in=named)
+    before = Counter(map(_describe, replaced.select_related("point", "shipper")))
+    after = Counter(map(_describe, loaded))
+    report = Report(
+        added=list((after - before).elements()),
+        removed=[*(before - after).elements(), *map(_describe, sales.select_related())],
+        unchanged=(before & after).total(),
+    )
+    replaced.delete()
+    sales.delete()
+    Holding.objects.bulk_create(loaded, batch_size=2000)
+    Point.objects.filter(pk__in=[p.pk for p in named]).update(holdings_loaded_at=timezone.now())
+    codes = ", ".join(sorted(point.code for point in named))
+    audit.record(actor, "Loaded holdings", f"{codes}: {report}")
+    return report
+
+
+def _row_faults(
+    row: Row, points: dict[tuple[str, str], Point], shippers: dict[str, Participant]
+) -> Iterator[Fault]:
+    if (row["tso"], row["point"].code) not in points:
+        message = f"{quoted(row['point'])} is no point of {row['tso']} that you can load."
+        yield row.fault("point", message)
+    if row["shipper"] not in shippers:
+        yield row.fault("shipper", f"{row['shipper']} is no registered shipper.")
+    if row["end"] <= row["start"]:
+        yield row.fault("end", "The end must be after the start; it is not itself included.")
+    if row["quantity"] < 0:
+        yield row.fault("quantity", "A quantity is never negative.")
+
+
+def _account_faults(rows: list[Row], loaded: list[Holding], named: set[Point]) -> Iterator[Fault]:
+    """An account decides who is told of a curtailment, so it has one owner per TSO."""
+    kept = Holding.objects.filter(point__tso__in={p.tso_id for p in named}).exclude(point__in=named)
+    owners = {
+        (tso_id, account): shipper_id
+        for tso_id, account, shipper_id in kept.values_list("point__tso", "account", "shipper")
+    }
+    for row, holding in zip(rows, loaded, strict=True):
+        owner = owners.setdefault((holding.point.tso_id, holding.account), holding.shipper_id)
+        if owner != holding.shipper_id:
+            yield row.fault("account", f"{quoted(holding.account)} belongs to another shipper.")
+
+
+def _describe(each: Holding | SoldBack) -> str:
+    name = each.account if isinstance(each, Holding) else f"deduction for sale {each.reference}"
+    return (
+        f"{each.point}, {each.shipper}, {name}: {formats.with_unit(each.quantity, each.unit)} "
+        f"{each.availability.label.lower()} {each.direction.label.lower()}, "
+        f"{formats.period(each.period)}"
+    )

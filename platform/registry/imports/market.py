@@ -1,0 +1,105 @@
+"""Participants and points from a file: added or updated, never removed."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from edigas.faults import Fault, Refusal, refuse_any
+from edigas.values import Identifier
+from registry import market, validation
+from registry.actors import Actor
+from registry.imports.report import Report
+from registry.models import Participant, Point
+from registry.models.market import PARTICIPANT_ROLES
+from ui import cells
+from ui.spreadsheets.reading import Column, Row
+
+_OVERRIDE = Column("override_check", cells.yes_or_no, required=False)
+PARTICIPANT_COLUMNS = (
+    Column("eic", validation.party_code),
+    Column("name", cells.text_up_to(200)),
+    Column("role", cells.one_of(*PARTICIPANT_ROLES)),
+    Column("email", validation.email_address, required=False),
+    Column("endpoint", validation.endpoint_url, required=False),
+    _OVERRIDE,
+)
+POINT_COLUMNS = (
+    Column("code", validation.own_or_eic_code),
+    Column("name", cells.text_up_to(200)),
+    Column("tso", validation.party_code),
+    Column("adjacent_tso", validation.party_code, required=False),
+    _OVERRIDE,
+)
+
+
+def load_participants(rows: list[Row], actor: Actor) -> Report:
+    known = Participant.objects.by_eic()
+    loading = _Loading()
+    for row in rows:
+        with loading.blaming(row, "eic"):
+            participant = known.get(row["eic"]) or Participant(eic=row["eic"])
+            loading.admit(row, participant, participant.identifier, key=row["eic"])
+            # A column that the file lacks leaves the stored value alone.
+            names = row.values.keys() & {"name", "role", "email", "endpoint"}
+            values = {name: row[name] or "" for name in names}
+            if loading.update(participant, values, f"{row['name']} ({row['eic']})"):
+                market.save_participant(participant=participant, actor=actor)
+    return loading.finish()
+
+
+def load_points(rows: list[Row], actor: Actor) -> Report:
+    tsos = Participant.objects.tsos().by_eic()
+    known = {(point.tso_id, point.code): point for point in Point.objects.all()}
+    loading = _Loading()
+    for row in rows:
+        unknown = [name for name in ("tso", "adjacent_tso") if row[name] and row[name] not in tsos]
+        loading.faults += (
+            row.fault(each, f"{row[each]} is no registered TSO.") for each in unknown
+        )
+        if unknown:
+            continue
+        with loading.blaming(row, "code"):
+            tso, (code, scheme) = tsos[row["tso"]], (row["code"].code, row["code"].scheme)
+            point = known.get((tso.pk, code)) or Point(tso=tso, code=code, scheme=scheme)
+            loading.admit(row, point, row["code"], key=(tso.pk, code))
+            values = {"name": row["name"]}
+            if "adjacent_tso" in row.values:
+                values["adjacent_tso"] = tsos.get(row["adjacent_tso"])
+            if loading.update(point, values, f"{row['name']} ({code}) of {tso}"):
+                market.save_point(point=point, actor=actor)
+    return loading.finish()
+
+
+class _Loading:
+    def __init__(self) -> None:
+        self.report = Report()
+        self.faults: list[Fault] = []
+        self.first_rows: dict[object, int] = {}
+
+    @contextmanager
+    def blaming(self, row: Row, column: str) -> Iterator[None]:
+        try:
+            yield
+        except (ValueError, Refusal) as error:
+            self.faults.append(row.fault(column, str(error)))
+
+    def admit(self, row: Row, record: Participant | Point, code: Identifier, key: object) -> None:
+        first = self.first_rows.setdefault(key, row.number)
+        if first != row.number:
+            raise ValueError(f"{code} is also in row {first}; keep one.")
+        if record.pk is None and not row["override_check"]:
+            validation.verify_check_character(code)
+
+    def update(self, record: Participant | Point, values: dict[str, Any], label: str) -> bool:
+        """Put the values on the record, and say whether it needs saving."""
+        if record.pk and all(getattr(record, name) == value for name, value in values.items()):
+            self.report.unchanged += 1
+            return False
+        for name, value in values.items():
+            setattr(record, name, value)
+        (self.report.changed if record.pk else self.report.added).append(label)
+        return True
+
+    def finish(self) -> Report:
+        refuse_any(self.faults)
+        return self.report

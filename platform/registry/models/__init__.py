@@ -1,0 +1,16 @@
+from registry.models.audit import AuditEntry
+from registry.models.market import ExchangeRate, Holding, Participant, Point, SoldBack
+from registry.models.people import ApiToken, Membership, SecurityPolicy, User
+
+__all__ = [
+    "ApiToken",
+    "AuditEntry",
+    "ExchangeRate",
+    "Holding",
+    "Membership",
+    "Participant",
+    "Point",
+    "SecurityPolicy",
+    "SoldBack",
+    "User",
+]

@@ -1,0 +1,142 @@
+"""The parties, places and capacity of the market."""
+
+import secrets
+from typing import Self
+
+from django.db import models
+from django.urls import reverse
+
+from edigas.codes import Availability, CodingScheme, Direction, Role, Unit
+from edigas.values import Identifier
+from registry.db.fields import AmountField, PeriodModel, code_field, ends_after_start
+
+PARTICIPANT_ROLES = (Role.TSO, Role.SHIPPER)
+
+
+def new_secret() -> str:
+    return secrets.token_urlsafe(32)
+
+
+class ParticipantQuerySet(models.QuerySet["Participant"]):
+    def active(self) -> Self:
+        return self.filter(is_suspended=False)
+
+    def tsos(self) -> Self:
+        return self.filter(role=Role.TSO)
+
+    def shippers(self) -> Self:
+        return self.filter(role=Role.SHIPPER)
+
+    def by_eic(self) -> dict[str, "Participant"]:
+        return {participant.eic: participant for participant in self}
+
+
+class Participant(models.Model):
+    eic = models.CharField("EIC", max_length=16, unique=True)
+    name = models.CharField(max_length=200)
+    role: Role = code_field(Role)
+    email = models.EmailField("e-mail", blank=True)
+    endpoint = models.CharField(max_length=500, blank=True)
+    signing_secret = models.CharField(max_length=64, default=new_secret)
+    is_suspended = models.BooleanField(default=False)
+
+    objects = ParticipantQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["name", "id"]
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(role__in=[role.value for role in PARTICIPANT_ROLES]),
+                name="participant_is_tso_or_shipper",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("registry:participant", args=[self.pk])
+
+    @property
+    def identifier(self) -> Identifier:
+        return Identifier(self.eic)
+
+    @property
+    def is_tso(self) -> bool:
+        return self.role == Role.TSO
+
+
+class Point(models.Model):
+    """One TSO's side of a connection point. The other side may share its code."""
+
+    tso = models.ForeignKey(Participant, models.PROTECT, related_name="points", verbose_name="TSO")
+    code = models.CharField(max_length=35)
+    scheme: CodingScheme = code_field(CodingScheme)
+    name = models.CharField(max_length=200)
+    adjacent_tso = models.ForeignKey(
+        Participant,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name="adjacent TSO",
+    )
+    holdings_loaded_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["name", "id"]
+        constraints = [models.UniqueConstraint(fields=["tso", "code"], name="point_once_per_tso")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def identifier(self) -> Identifier:
+        return Identifier(self.code, self.scheme)
+
+    @property
+    def has_holdings(self) -> bool:
+        return self.holdings_loaded_at is not None
+
+
+class Capacity(PeriodModel):
+    point = models.ForeignKey(Point, models.PROTECT, related_name="+")
+    shipper = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    direction: Direction = code_field(Direction)
+    availability: Availability = code_field(Availability)
+    quantity = AmountField()
+    unit: Unit = code_field(Unit)
+
+    class Meta:
+        abstract = True
+        constraints = [ends_after_start("%(class)s_ends_after_start")]
+
+
+class Holding(Capacity):
+    """Capacity in a shipper's account, as the TSO last loaded it."""
+
+    account = models.CharField(max_length=35)
+
+    def __str__(self) -> str:
+        return f"{self.account} {self.period}"
+
+
+class SoldBack(Capacity):
+    """Capacity that a shipper has sold back since its holdings were last loaded."""
+
+    reference = models.CharField(max_length=35)
+
+    def __str__(self) -> str:
+        return self.reference
+
+
+class ExchangeRate(models.Model):
+    currency = models.CharField(max_length=3, unique=True)
+    rate = AmountField()
+    updated_at = models.DateTimeField(auto_now=True)
+
+    class Meta:
+        ordering = ["currency"]
+
+    def __str__(self) -> str:
+        return self.currency

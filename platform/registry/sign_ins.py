@@ -1,0 +1,38 @@
+"""Fits django-allauth to the platform, and puts what it does into the audit trail."""
+
+from typing import Any
+
+from allauth.account import signals as account_signals
+from allauth.account.adapter import DefaultAccountAdapter
+from allauth.mfa import signals as mfa_signals
+from django.conf import settings
+from django.contrib.auth import signals as auth_signals
+from django.http import HttpRequest
+
+from registry import audit
+from registry.actors import Actor
+from registry.models import User
+
+_ACTIONS = {
+    auth_signals.user_logged_in: "Signed in",
+    account_signals.password_changed: "Changed password",
+    account_signals.password_reset: "Reset password",
+    mfa_signals.authenticator_added: "Added a second factor",
+    mfa_signals.authenticator_removed: "Removed a second factor",
+}
+
+
+class AccountAdapter(DefaultAccountAdapter):
+    def is_open_for_signup(self, request: HttpRequest) -> bool:
+        return False
+
+    def format_email_subject(self, subject: str) -> str:
+        return f"{settings.EMAIL_SUBJECT_PREFIX}{subject}"
+
+
+def _record(signal: Any, user: User, **_: Any) -> None:
+    audit.record(Actor(user.email), _ACTIONS[signal])
+
+
+for _signal in _ACTIONS:
+    _signal.connect(_record)

@@ -1,0 +1,67 @@
+"""What makes a code or an address fit for the registry. Each raises ValueError."""
+
+import ipaddress
+import re
+from urllib.parse import urlsplit
+
+from django.core.exceptions import ValidationError
+from django.core.validators import URLValidator, validate_email
+
+from edigas.codes import CodingScheme
+from edigas.faults import quoted
+from edigas.rules import is_eic
+from edigas.values import Identifier
+from ui.cells import compact_code, text_up_to
+
+_PARTY_EIC = re.compile(r"\d\dX[0-9A-Z-]{13}", re.ASCII)
+_OTHER_EIC = re.compile(r"\d\d[A-Z][0-9A-Z-]{13}", re.ASCII)
+
+
+def party_code(text: str) -> str:
+    if not _PARTY_EIC.fullmatch(code := compact_code(text)):
+        raise ValueError(f"{quoted(text)} is not a party's EIC: 16 characters, the third an X.")
+    return code
+
+
+def own_or_eic_code(text: str) -> Identifier:
+    """A point's or account's code: an EIC if it has that shape, else the TSO's own."""
+    if _OTHER_EIC.fullmatch(code := compact_code(text)):
+        return Identifier(code)
+    return Identifier(text_up_to(35)(text), CodingScheme.TSO)
+
+
+def verify_check_character(identifier: Identifier) -> None:
+    if identifier.scheme is CodingScheme.EIC and not is_eic(identifier.code):
+        raise ValueError(
+            f"The check character of {identifier} is wrong. Correct the code or, if it is "
+            "published like this, have an operator override the check."
+        )
+
+
+def email_address(text: str) -> str:
+    try:
+        validate_email(text_up_to(254)(text))
+    except ValidationError:
+        raise ValueError(f"{quoted(text)} is not an e-mail address.") from None
+    return text
+
+
+def endpoint_url(text: str) -> str:
+    try:
+        URLValidator(["https", "http"])(text_up_to(500)(text))
+        parts = urlsplit(text)
+        _ = parts.port
+    except (ValidationError, ValueError):
+        raise ValueError(f"{quoted(text)} is not a web address.") from None
+    if parts.scheme == "http" and not _is_loopback(parts.hostname or ""):
+        raise ValueError("An endpoint must use HTTPS, unless it is on this machine.")
+    if parts.username:
+        raise ValueError("Leave the user name and password out of the endpoint.")
+    return text
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"

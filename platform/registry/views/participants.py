@@ -1,0 +1,88 @@
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+
+from registry import market, tokens
+from registry.access import Request, open_to
+from registry.actors import Audience
+from registry.filters import ParticipantFilter
+from registry.forms import ParticipantForm, TokenForm
+from registry.models import ApiToken, Participant
+from ui.forms import form_page, posted, refusals_shown_on
+from ui.paging import page_of
+
+
+@open_to(Audience.OPERATOR)
+def participant_list(request: Request) -> HttpResponse:
+    filters = ParticipantFilter(request.GET, Participant.objects.all())
+    context = {"filters": filters.form, "page": page_of(request, filters.qs)}
+    return render(request, "registry/participants.html", context)
+
+
+@open_to(Audience.OPERATOR)
+def participant_detail(request: Request, pk: int) -> HttpResponse:
+    participant = get_object_or_404(Participant, pk=pk)
+    context = {
+        "participant": participant,
+        "memberships": participant.memberships.select_related("user"),
+        "tokens": participant.tokens.order_by("-id"),
+    }
+    return render(request, "registry/participant.html", context)
+
+
+@open_to(Audience.OPERATOR)
+def edit_participant(request: Request, pk: int | None = None) -> HttpResponse:
+    participant = get_object_or_404(Participant, pk=pk) if pk else Participant()
+    title = f"Edit {participant}" if pk else "Add a participant"
+    form = ParticipantForm(instance=participant, **posted(request))
+    if form.is_valid():
+        with refusals_shown_on(form):
+            market.save_participant(participant=participant, actor=request.actor)
+            messages.success(request, f"Saved {participant}.")
+            return redirect(participant)
+    return form_page(request, form, title=title)
+
+
+@open_to(Audience.OPERATOR)
+@require_POST
+def set_suspended(request: Request, pk: int, suspended: bool) -> HttpResponse:
+    participant = get_object_or_404(Participant, pk=pk)
+    market.set_suspended(participant=participant, suspended=suspended, actor=request.actor)
+    messages.success(request, f"{participant} is {'suspended' if suspended else 'active again'}.")
+    return redirect(participant)
+
+
+@open_to(Audience.OPERATOR)
+@require_POST
+def rotate_secret(request: Request, pk: int) -> HttpResponse:
+    participant = get_object_or_404(Participant, pk=pk)
+    secret = market.rotate_secret(participant=participant, actor=request.actor)
+    return shown_once(request, f"New signing secret for {participant}", secret, participant)
+
+
+@open_to(Audience.OPERATOR)
+def issue_token(request: Request, pk: int) -> HttpResponse:
+    participant = get_object_or_404(Participant, pk=pk)
+    title = f"New API token for {participant}"
+    form = TokenForm(**posted(request))
+    if form.is_valid():
+        name = form.cleaned_data["name"]
+        secret = tokens.issue_token(participant=participant, name=name, actor=request.actor)
+        return shown_once(request, title, secret, participant)
+    return form_page(request, form, title=title, submit="Issue the token")
+
+
+@open_to(Audience.OPERATOR)
+@require_POST
+def revoke_token(request: Request, pk: int) -> HttpResponse:
+    token = get_object_or_404(ApiToken, pk=pk)
+    tokens.revoke_token(token=token, actor=request.actor, now=timezone.now())
+    messages.success(request, f"Revoked {token}.")
+    return redirect(token.participant)
+
+
+def shown_once(request: Request, title: str, secret: str, back: Participant | None) -> HttpResponse:
+    context = {"title": title, "secret": secret, "participant": back}
+    return render(request, "registry/shown_once.html", context)

@@ -1,0 +1,108 @@
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from registry import audit, people
+from registry.access import CAPACITY_KEY, Request, open_to
+from registry.actors import Audience
+from registry.filters import AuditFilter, UserFilter
+from registry.forms import InvitationForm, SecurityPolicyForm, UserForm
+from registry.models import AuditEntry, Membership, SecurityPolicy, User
+from registry.views.participants import shown_once
+from ui.forms import form_page, posted, refusals_shown_on
+from ui.paging import page_of
+
+
+@open_to(Audience.SIGNED_IN)
+@require_POST
+def switch_capacity(request: Request) -> HttpResponse:
+    if (chosen := request.POST.get("capacity")) in request.capacities:
+        request.session[CAPACITY_KEY] = chosen
+    return redirect("home")
+
+
+@open_to(Audience.OPERATOR)
+def user_list(request: Request) -> HttpResponse:
+    filters = UserFilter(request.GET, User.objects.prefetch_related("memberships__participant"))
+    context = {"filters": filters.form, "page": page_of(request, filters.qs)}
+    return render(request, "registry/users.html", context)
+
+
+@open_to(Audience.OPERATOR)
+def invite(request: Request) -> HttpResponse:
+    form = InvitationForm(initial=request.GET.dict(), **posted(request))
+    if not form.is_valid():
+        return form_page(request, form, title="Invite a person", submit="Invite")
+    can_act = form.cleaned_data.pop("access") != "reading"
+    user = people.admit(**form.cleaned_data, can_act=can_act, actor=request.actor)
+    if user.has_usable_password():
+        messages.success(request, f"{user} already has a password, and now has this access too.")
+        return redirect("registry:users")
+    return _hand_over_link(request, user)
+
+
+@open_to(Audience.OPERATOR)
+@require_POST
+def send_password_link(request: Request, pk: int) -> HttpResponse:
+    user = get_object_or_404(User, pk=pk)
+    audit.record(request.actor, "Issued a password link", user)
+    return _hand_over_link(request, user)
+
+
+def _hand_over_link(request: Request, user: User) -> HttpResponse:
+    if people.send_invitation(user):
+        messages.success(request, f"Sent {user} a link to choose a password.")
+        return redirect("registry:users")
+    messages.warning(request, "No e-mail could be sent. Pass this link on yourself.")
+    return shown_once(request, f"Password link for {user}", people.password_link(user), None)
+
+
+@open_to(Audience.OPERATOR)
+def edit_user(request: Request, pk: int) -> HttpResponse:
+    user = get_object_or_404(User, pk=pk)
+    form = UserForm(instance=user, **posted(request))
+    if form.is_valid():
+        with refusals_shown_on(form):
+            people.update_user(user=user, actor=request.actor)
+            messages.success(request, f"Saved {user}.")
+            return redirect("registry:users")
+    memberships = user.memberships.select_related("participant")
+    context = {"form": form, "person": user, "memberships": memberships}
+    return render(request, "registry/user.html", context)
+
+
+@open_to(Audience.OPERATOR)
+@require_POST
+def end_membership(request: Request, pk: int) -> HttpResponse:
+    membership = get_object_or_404(Membership, pk=pk)
+    people.end_membership(membership=membership, actor=request.actor)
+    messages.success(request, f"{membership.user} is no longer with {membership.participant}.")
+    return redirect("registry:user", membership.user_id)
+
+
+@open_to(Audience.OPERATOR)
+@require_POST
+def reset_second_factor(request: Request, pk: int) -> HttpResponse:
+    user = get_object_or_404(User, pk=pk)
+    people.reset_second_factor(user=user, actor=request.actor)
+    messages.success(request, f"{user} can now set up two-factor authentication afresh.")
+    return redirect("registry:user", pk)
+
+
+@open_to(Audience.OPERATOR)
+def security_policy(request: Request) -> HttpResponse:
+    form = SecurityPolicyForm(instance=SecurityPolicy.current(), **posted(request))
+    if form.is_valid():
+        audit.save_settings(request.actor, form.instance)
+        messages.success(request, "Saved the security policy.")
+        return redirect("registry:users")
+    return form_page(request, form, title="Security policy")
+
+
+@open_to(Audience.OPERATOR)
+def audit_trail(request: Request) -> HttpResponse:
+    entries = AuditEntry.objects.select_related("on_behalf_of").order_by("-id")
+    filters = AuditFilter(request.GET, entries)
+    context = {"filters": filters.form, "page": page_of(request, filters.qs)}
+    return render(request, "registry/audit.html", context)
