@@ -1,0 +1,69 @@
+"""Calls for a person's attention, shown on their home page and e-mailed through the outbox."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from django.conf import settings
+from django.urls import reverse
+
+from exchange import waking
+from exchange.models import Alert, Delivery, Message
+from registry.models import Participant, User
+
+OPERATORS = None
+
+
+def raise_alert(
+    *,
+    to: Sequence[Participant | None],
+    subject: str,
+    body: str,
+    path: str,
+    now: datetime,
+    on_screen: bool = True,
+) -> None:
+    """Without `on_screen` it is only e-mailed, for a matter that pages already show."""
+    one_line = " ".join(subject.split())[:500]
+    raised = Alert.objects.bulk_create(
+        Alert(
+            participant=each,
+            subject=one_line,
+            body=body,
+            path=path,
+            created_at=now,
+            dismissed_at=None if on_screen else now,
+        )
+        for each in to
+    )
+    if not settings.PLATFORM_SENDS_MAIL:
+        return
+    Delivery.objects.bulk_create(
+        Delivery(
+            alert=alert,
+            participant=alert.participant,
+            operator_email="" if alert.participant else address,
+            transport=Delivery.Transport.EMAIL,
+            lane=f"{Delivery.Transport.EMAIL}:{alert.participant_id or address}",
+            series=f"alert:{alert.pk}",
+            queued_at=now,
+            due_at=now,
+        )
+        for alert in raised
+        for address in _addresses(alert.participant)
+    )
+    waking.wake_on_commit(waking.DELIVER)
+
+
+def raise_about(message: Message, *, subject: str, body: str, now: datetime) -> None:
+    """Tell the operators of trouble with a sent document, and the TSO if it is the issuer."""
+    path = message.get_absolute_url()
+    raise_alert(to=[OPERATORS], subject=subject, body=body, path=path, now=now)
+    if issuer := Participant.objects.filter(eic=message.issuer).first():
+        raise_alert(to=[issuer], subject=subject, body=body, path=reverse("home"), now=now)
+
+
+def _addresses(participant: Participant | None) -> list[str]:
+    if participant:
+        return [participant.email] if participant.email else []
+    operators = User.objects.filter(is_operator=True, is_active=True)
+    return list(operators.values_list("email", flat=True))

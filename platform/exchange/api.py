@@ -1,0 +1,103 @@
+import django_filters
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+from django_filters.rest_framework import DjangoFilterBackend
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiResponse, extend_schema
+from rest_framework import generics, serializers, status
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from edigas.codes import DocumentCode
+from exchange import intake, outbox
+from exchange.models import Message
+from registry.actors import PARTICIPANTS
+from registry.api.access import actor_of
+from registry.api.errors import error_body
+from registry.api.formats import body_of
+
+XML = "application/xml"
+_STATUSES: dict[str, int] = {
+    Message.State.ACCEPTED: status.HTTP_200_OK,
+    Message.State.UNREADABLE: status.HTTP_400_BAD_REQUEST,
+    Message.State.REFUSED: status.HTTP_422_UNPROCESSABLE_ENTITY,
+}
+
+
+class Documents(APIView):
+    """Send one Edig@s 6.1 document. The answer is its ACKNOW."""
+
+    audiences = PARTICIPANTS
+
+    @extend_schema(
+        request={XML: OpenApiTypes.STR},
+        responses={
+            (200, XML): OpenApiResponse(OpenApiTypes.STR, "Accepted (01G)"),
+            204: OpenApiResponse(None, "An ACKNOW was taken"),
+            (400, XML): OpenApiResponse(OpenApiTypes.STR, "Unreadable (AMU)"),
+            413: OpenApiResponse(None, "Larger than 20 MB"),
+            (422, XML): OpenApiResponse(OpenApiTypes.STR, "Refused (294)"),
+        },
+    )
+    def post(self, request: Request) -> HttpResponse:
+        content = body_of(request)
+        # The time of receipt is when the last byte is in.
+        receipt = intake.receive(
+            content=content,
+            actor=actor_of(request),
+            channel=Message.Channel.API,
+            now=timezone.now(),
+        )
+        code = _STATUSES[receipt.message.state]
+        if receipt.answer:
+            return HttpResponse(receipt.answer.xml, content_type=XML, status=code)
+        if receipt.faults:
+            return Response(error_body("refused", receipt.message.remark, receipt.faults), code)
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+
+class MailboxEntrySerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Message
+        fields = [
+            "id",
+            "document_code",
+            "identification",
+            "version",
+            "state",
+            "issuer",
+            "created_at",
+        ]
+
+
+class MailboxFilter(django_filters.FilterSet):
+    document_code = django_filters.ChoiceFilter(choices=DocumentCode.choices())
+    state = django_filters.ChoiceFilter(choices=Message.State.choices)
+
+
+class Mailbox(generics.ListAPIView):
+    """Your documents, oldest first. Poll with `after` set to the last id you have handled."""
+
+    audiences = PARTICIPANTS
+    queryset = Message.objects.none()  # Tells the API's description its model.
+    serializer_class = MailboxEntrySerializer
+    filter_backends = [DjangoFilterBackend]
+    filterset_class = MailboxFilter
+
+    def get_queryset(self) -> QuerySet:
+        return Message.objects.mailbox_of(actor_of(self.request).party).defer("content")
+
+
+class MailboxDocument(APIView):
+    """One document's exact bytes. Fetching it counts as delivery."""
+
+    audiences = PARTICIPANTS
+
+    @extend_schema(responses={(200, XML): OpenApiTypes.STR})
+    def get(self, request: Request, pk: int) -> HttpResponse:
+        message = get_object_or_404(Message.objects.mailbox_of(actor_of(request).party), pk=pk)
+        outbox.mark_collected(message)
+        return HttpResponse(message.xml, content_type=XML)

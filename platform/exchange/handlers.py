@@ -1,0 +1,75 @@
+"""How a process app plugs into intake."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import chain
+from typing import Any, Generic, TypeVar
+
+from django.conf import settings
+
+from edigas.codes import DocumentCode, Role
+from edigas.documents.common import BusinessDocument
+from edigas.faults import Fault, refuse_any
+from edigas.values import Identifier
+from exchange.models import Message
+from registry.models import Participant
+
+D = TypeVar("D", bound=BusinessDocument)
+
+
+@dataclass(frozen=True)
+class Submission(Generic[D]):
+    """A readable document from its rightful issuer, in a version that is new."""
+
+    document: D
+    sender: Participant
+    message: Message
+    now: datetime
+    # What a form knows beyond the document, which has no place for it.
+    options: Any
+    faults: list[Fault]
+
+    def refuse_any(self, faults: Iterable[Fault]) -> None:
+        """Refuse for the handler's faults together with those found before it."""
+        refuse_any(chain(self.faults, faults))
+
+
+@dataclass(frozen=True)
+class Handler:
+    # Runs in intake's transaction, and returns the words of the positive ACKNOW.
+    take: Callable[[Submission], str]
+    checks_recipient: bool
+
+
+HANDLERS: dict[DocumentCode, Handler] = {}
+
+
+def register(
+    take: Callable[[Submission], str], *codes: DocumentCode, checks_recipient: bool = False
+) -> None:
+    HANDLERS.update(dict.fromkeys(codes, Handler(take, checks_recipient)))
+
+
+def platform_identifier() -> Identifier:
+    return Identifier(settings.PLATFORM_EIC)
+
+
+def to_platform(sender: Participant) -> dict[str, Any]:
+    """The header fields of a document that a participant sends in."""
+    return {
+        "issuer": sender.identifier,
+        "issuer_role": sender.role,
+        "recipient": platform_identifier(),
+        "recipient_role": Role.PLATFORM,
+    }
+
+
+def from_platform(recipient: Participant) -> dict[str, Any]:
+    """The header fields of a document that the platform issues."""
+    return {
+        "issuer": platform_identifier(),
+        "issuer_role": Role.PLATFORM,
+        "recipient": recipient.identifier,
+        "recipient_role": recipient.role,
+    }

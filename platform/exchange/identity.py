@@ -1,0 +1,69 @@
+"""Who may send a document, and which of its versions count."""
+
+import secrets
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime
+
+from django.conf import settings
+
+from edigas.codes import Reason
+from edigas.documents.common import BusinessDocument
+from edigas.faults import Fault, Refusal, quoted
+from edigas.reading import AnyDocument, read
+from exchange.models import Message
+from registry.models import Participant
+
+
+def new_identification(prefix: str, now: datetime) -> str:
+    return f"{prefix}-{now:%Y%m%d}-{secrets.token_hex(5).upper()}"
+
+
+def next_version(sender: Participant, code: str, identification: str) -> int:
+    accepted = Message.objects.accepted_from(sender, code, identification)
+    return (accepted.values_list("version", flat=True).first() or 0) + 1
+
+
+def require_issuer(document: AnyDocument, sender: Participant) -> None:
+    if document.issuer.code != sender.eic:
+        message = (
+            f"The issuer is {quoted(document.issuer)}, but you are signed in as {sender.eic}. "
+            "Send only your own documents."
+        )
+        raise Refusal.of(document.fault("issuer", Reason.WRONG_SENDER, message))
+    if isinstance(document, BusinessDocument):
+        role, _ = document.routes[document.code]
+        if role != sender.role:
+            message = (
+                f"A document {document.code} is issued by a {role.label} ({role}), and "
+                f"{sender.eic} is registered as a {sender.role.label}."
+            )
+            raise Refusal.of(document.fault("code", Reason.WRONG_SENDER, message))
+
+
+def recipient_faults(document: BusinessDocument) -> Iterator[Fault]:
+    if document.recipient.code != settings.PLATFORM_EIC:
+        message = f"{quoted(document.recipient)} is not this platform; use {settings.PLATFORM_EIC}."
+        yield document.fault("recipient", Reason.UNKNOWN_PARTY, message)
+
+
+def repeated_message(
+    document: BusinessDocument, sender: Participant, *, from_form: bool
+) -> Message | None:
+    """The accepted message that this document repeats, or None if its version is new."""
+    latest = Message.objects.accepted_from(sender, document.code, document.identification).first()
+    if latest is None or latest.version is None or document.version > latest.version:
+        return None
+    if document.version < latest.version:
+        reason, problem = Reason.SUPERSEDED, "is already accepted"
+    else:
+        earlier = read(latest.xml)
+        # A form that is sent twice stamps a new creation time on the same content.
+        if document == (replace(earlier, created_at=document.created_at) if from_form else earlier):
+            return latest
+        reason, problem = Reason.SEMANTIC, "was accepted with other content"
+    message = (
+        f"Version {latest.version} of {quoted(document.identification)} {problem}. "
+        f"To change it, send version {latest.version + 1}."
+    )
+    raise Refusal.of(document.fault("version", reason, message))

@@ -1,0 +1,165 @@
+"""The one way in, for the API, uploads and forms alike."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from django.db import InterfaceError, OperationalError, transaction
+
+from edigas.codes import Reason
+from edigas.documents.acknowledgement import ACKNOWLEDGEMENT_CODES, Acknowledgement
+from edigas.documents.common import BusinessDocument
+from edigas.faults import Fault, Refusal, refuse_any
+from edigas.reading import AnyDocument, Heading, heading_of_unreadable, read
+from edigas.rules import check
+from edigas.writing import write
+from exchange import acknowledgements, identity
+from exchange.handlers import HANDLERS, Submission
+from exchange.logs import about
+from exchange.models import Message
+from exchange.models.archive import digest_of
+from registry import audit
+from registry.actors import Actor
+from registry.db.locks import Lock, lock
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Receipt:
+    # For a repeat, the message that was first accepted.
+    message: Message
+    # None for an ACKNOW, which is never itself acknowledged.
+    answer: Message | None
+    faults: tuple[Fault, ...] = ()
+
+
+def receive(
+    *, content: bytes, actor: Actor, channel: Message.Channel, now: datetime, options: Any = None
+) -> Receipt:
+    """Archive a document, and take it whole or not at all."""
+    receipt = _Arrival(content, actor, channel, now, options).process()
+    logger.info("Document %s", receipt.message.state, extra=about(receipt.message))
+    return receipt
+
+
+def submit(document: AnyDocument, *, actor: Actor, now: datetime, options: Any = None) -> Message:
+    """Send in a document that a form has built. Raises Refusal."""
+    channel = Message.Channel.FORM
+    receipt = receive(
+        content=write(document), actor=actor, channel=channel, now=now, options=options
+    )
+    refuse_any(receipt.faults)
+    return receipt.message
+
+
+@contextmanager
+def rehearsal(
+    document: AnyDocument, *, actor: Actor, now: datetime, options: Any = None
+) -> Iterator[Message]:
+    """Take a document for the length of the block, then undo it: a preview that cannot lie."""
+    content = write(document)
+    with transaction.atomic():
+        arrival = _Arrival(content, actor, Message.Channel.FORM, now, options)
+        yield arrival.take(read(content)).message
+        transaction.set_rollback(True)
+
+
+@dataclass
+class _Arrival:
+    content: bytes
+    actor: Actor
+    channel: Message.Channel
+    now: datetime
+    options: Any
+    heading: Heading = field(default_factory=Heading)
+
+    def process(self) -> Receipt:
+        try:
+            document = read(self.content)
+        except Refusal as refusal:
+            self.heading = heading_of_unreadable(self.content)
+            return self.refuse(Message.State.UNREADABLE, refusal)
+        try:
+            return self.take(document)
+        except Refusal as refusal:
+            return self.refuse(Message.State.REFUSED, refusal)
+        except (OperationalError, InterfaceError):
+            raise
+        except Exception:
+            self.archive(Message.State.ERROR)
+            raise
+
+    def take(self, document: AnyDocument) -> Receipt:
+        self.heading = Heading(
+            document.identification, document.version, document.code, document.created_at
+        )
+        identity.require_issuer(document, self.actor.party)
+        faults = check(document, advise=False)
+        with transaction.atomic():
+            lock(Lock.SENDER, f"{self.actor.party.pk}:{document.short_name}")
+            if isinstance(document, Acknowledgement):
+                refuse_any(faults)
+                return self.take_acknowledgement(document)
+            return self.take_business(document, faults)
+
+    def take_business(self, document: BusinessDocument, faults: list[Fault]) -> Receipt:
+        sender, handler = self.actor.party, HANDLERS[document.code]
+        from_form = self.channel == Message.Channel.FORM
+        if first := identity.repeated_message(document, sender, from_form=from_form):
+            self.archive(Message.State.REPEATED, remark=f"Repeats message {first.pk}.")
+            return Receipt(first, first.acknowledgements.get())
+        if not handler.checks_recipient:
+            faults += identity.recipient_faults(document)
+        message = self.archive(Message.State.ACCEPTED)
+        outcome = handler.take(
+            Submission(document, sender, message, self.now, self.options, faults)
+        )
+        refuse_any(faults)
+        reasons = [Fault(Reason.ACCEPTED, outcome)]
+        return Receipt(message, acknowledgements.answer(message, self.heading, reasons))
+
+    def take_acknowledgement(self, document: Acknowledgement) -> Receipt:
+        sent = acknowledgements.acknowledged_message(document, self.actor.party)
+        if first := sent.acknowledgements.filter(digest=digest_of(self.content)).first():
+            self.archive(Message.State.REPEATED, remark=f"Repeats message {first.pk}.")
+            return Receipt(first, None)
+        message = self.archive(Message.State.ACCEPTED, answers=sent)
+        acknowledgements.apply(document, received=message, sent=sent, now=self.now)
+        return Receipt(message, None)
+
+    @transaction.atomic
+    def refuse(self, state: Message.State, refusal: Refusal) -> Receipt:
+        message = self.archive(state, remark=str(refusal))
+        if self.heading.code in ACKNOWLEDGEMENT_CODES:
+            return Receipt(message, None, refusal.faults)
+        answer = acknowledgements.answer(message, self.heading, refusal.faults)
+        return Receipt(message, answer, refusal.faults)
+
+    def archive(
+        self, state: Message.State, *, remark: str = "", answers: Message | None = None
+    ) -> Message:
+        message = Message.objects.create(
+            way=Message.Way.IN,
+            participant=self.actor.party,
+            issuer=self.actor.party.eic,
+            document_code=self.heading.code or "",
+            identification=self.heading.identification or "",
+            version=self.heading.version,
+            state=state,
+            remark=remark,
+            channel=self.channel,
+            submitted_by=self.actor.name,
+            created_at=self.now,
+            content=self.content,
+            digest=digest_of(self.content),
+            answers=answers,
+        )
+        if self.channel != Message.Channel.API:
+            audit.record(
+                self.actor, "Sent a document", f"{message}: {state} (message {message.pk})"
+            )
+        return message

@@ -1,0 +1,126 @@
+import hashlib
+import re
+from typing import Self
+
+from django.db import models
+from django.urls import reverse
+
+from edigas.codes import DocumentCode
+from edigas.documents.acknowledgement import ACKNOWLEDGEMENT_CODES
+from registry.actors import Actor
+from registry.models import Participant
+
+_KINDS = dict(DocumentCode.choices())
+
+
+def digest_of(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+class MessageQuerySet(models.QuerySet["Message"]):
+    def visible_to(self, actor: Actor) -> Self:
+        return self if actor.is_operator else self.filter(participant=actor.party)
+
+    def mailbox_of(self, participant: Participant) -> Self:
+        return self.filter(participant=participant, way=Message.Way.OUT)
+
+    def accepted_from(self, sender: Participant, code: str, identification: str) -> Self:
+        """The accepted versions of one document, the latest first."""
+        return self.filter(
+            participant=sender,
+            identification=identification,
+            document_code=code,
+            state=Message.State.ACCEPTED,
+        ).order_by("-version")
+
+    def for_listing(self) -> Self:
+        return self.select_related("participant").defer("content").order_by("-id")
+
+
+class Message(models.Model):
+    """The exact bytes of one document that came in or went out."""
+
+    class Way(models.TextChoices):
+        IN = "in", "Received"
+        OUT = "out", "Sent"
+        ANSWER = "answer", "Answered"  # An ACKNOW given back at once, not through the mailbox.
+
+    class Channel(models.TextChoices):
+        API = "api", "API"
+        UPLOAD = "upload", "Upload"
+        FORM = "form", "Form"
+
+    class State(models.TextChoices):
+        # Coming in.
+        ACCEPTED = "accepted"
+        REPEATED = "repeated"
+        REFUSED = "refused"
+        UNREADABLE = "unreadable"
+        ERROR = "error", "Not processed"
+        # Going out.
+        QUEUED = "queued"
+        DELIVERED = "delivered"
+        FAILED = "failed"
+        ACKNOWLEDGED = "acknowledged"
+        REJECTED = "rejected", "Refused by the recipient"
+
+    way = models.CharField(max_length=6, choices=Way)
+    # Who sent it in, or whom it goes out to.
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+", db_index=False)
+    issuer = models.CharField(max_length=16)
+    document_code = models.CharField(max_length=3, blank=True)
+    identification = models.CharField(max_length=35, blank=True)
+    version = models.BigIntegerField(null=True)
+    state = models.CharField(max_length=12, choices=State)
+    remark = models.TextField(blank=True)
+    channel = models.CharField(max_length=6, choices=Channel, blank=True)
+    submitted_by = models.CharField(max_length=300, blank=True)
+    created_at = models.DateTimeField(db_index=True)
+    content = models.BinaryField()
+    digest = models.CharField(max_length=64)
+    answers = models.ForeignKey("self", models.PROTECT, null=True, related_name="acknowledgements")
+
+    objects = MessageQuerySet.as_manager()
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["participant", "id"], name="message_by_participant"),
+            models.Index(fields=["identification", "participant"], name="message_by_identity"),
+            models.Index(fields=["state", "id"], name="message_by_state"),
+            models.Index(fields=["document_code", "id"], name="message_by_code"),
+        ]
+        constraints = [
+            models.UniqueConstraint(
+                fields=[
+                    "participant",
+                    "way",
+                    "issuer",
+                    "document_code",
+                    "identification",
+                    "version",
+                ],
+                condition=(models.Q(state="accepted") | models.Q(way="out"))
+                & ~models.Q(document_code__in=[code.value for code in ACKNOWLEDGEMENT_CODES]),
+                name="each_version_once",
+            )
+        ]
+
+    def __str__(self) -> str:
+        version = f" version {self.version}" if self.version is not None else ""
+        return f"{self.kind} {self.identification}{version}".strip()
+
+    def get_absolute_url(self) -> str:
+        return reverse("exchange:message", args=[self.pk])
+
+    @property
+    def kind(self) -> str:
+        return _KINDS.get(self.document_code, "Unknown document")
+
+    @property
+    def xml(self) -> bytes:
+        return bytes(self.content)
+
+    @property
+    def file_name(self) -> str:
+        name = f"{self.document_code or 'document'}-{self.identification}-{self.version or 0}"
+        return re.sub(r"[^\w-]", "_", name, flags=re.ASCII) + ".xml"

@@ -1,0 +1,103 @@
+from typing import Self
+
+from django.db import models
+
+from exchange.models.archive import Message
+from registry.actors import Actor
+from registry.models import Participant
+
+
+class AlertQuerySet(models.QuerySet["Alert"]):
+    def open_for(self, actor: Actor) -> Self:
+        if not (actor.participant or actor.is_operator):
+            return self.none()
+        return self.filter(participant=actor.participant, dismissed_at=None).order_by("-id")
+
+
+class Alert(models.Model):
+    """Something that needs a person's attention: on their home page, and by e-mail."""
+
+    # Empty for the operators.
+    participant = models.ForeignKey(Participant, models.PROTECT, null=True, related_name="+")
+    subject = models.CharField(max_length=500)
+    body = models.TextField()
+    path = models.CharField(max_length=200)
+    created_at = models.DateTimeField()
+    dismissed_at = models.DateTimeField(null=True)
+
+    objects = AlertQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return self.subject
+
+
+class Delivery(models.Model):
+    """One document or alert on its way out by one transport."""
+
+    class Transport(models.TextChoices):
+        PUSH = "push", "HTTP push"
+        EMAIL = "email", "E-mail"
+
+    class State(models.TextChoices):
+        PENDING = "pending"
+        DELIVERED = "delivered"
+        FAILED = "failed"
+        SUPERSEDED = "superseded"
+
+    message = models.ForeignKey(Message, models.PROTECT, null=True, related_name="deliveries")
+    alert = models.ForeignKey(Alert, models.PROTECT, null=True, related_name="deliveries")
+    participant = models.ForeignKey(
+        Participant, models.PROTECT, null=True, related_name="+", db_index=False
+    )
+    operator_email = models.EmailField(blank=True)
+    transport = models.CharField(max_length=5, choices=Transport)
+    # A lane is one receiver and transport. It carries one delivery at a time.
+    lane = models.CharField(max_length=300)
+    # Within a lane, the versions of one document share a series and go in order.
+    series = models.CharField(max_length=64)
+    is_urgent = models.BooleanField(default=False)
+    state = models.CharField(max_length=10, choices=State, default=State.PENDING)
+    queued_at = models.DateTimeField()
+    due_at = models.DateTimeField()
+    claimed_at = models.DateTimeField(null=True)
+    # Until then the lane is taken: by a worker, or by the receiver's Retry-After.
+    leased_until = models.DateTimeField(null=True)
+    attempt_count = models.PositiveIntegerField(default=0)
+    last_error = models.TextField(blank=True)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["state", "due_at"], name="delivery_by_state"),
+            models.Index(fields=["lane", "series", "id"], name="delivery_by_series"),
+        ]
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(message=None) ^ models.Q(alert=None), name="message_or_alert"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_transport_display()} {self.pk}"
+
+    @property
+    def address(self) -> str:
+        """Looked up for each attempt, so that a corrected address takes effect."""
+        if self.participant is None:
+            return self.operator_email
+        is_push = self.transport == self.Transport.PUSH
+        return self.participant.endpoint if is_push else self.participant.email
+
+
+class Attempt(models.Model):
+    delivery = models.ForeignKey(Delivery, models.PROTECT, related_name="attempts")
+    started_at = models.DateTimeField()
+    ended_at = models.DateTimeField(null=True)
+    address = models.CharField(max_length=500)
+    succeeded = models.BooleanField()
+    outcome = models.TextField()
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.outcome

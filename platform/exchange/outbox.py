@@ -1,0 +1,91 @@
+"""Documents to send are stored in the transaction that gives rise to them."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.conf import settings
+from django.db.models import Max
+
+from edigas.reading import AnyDocument
+from edigas.writing import write
+from exchange import waking
+from exchange.models import Delivery, Message
+from exchange.models.archive import digest_of
+from registry.db.locks import Lock, lock
+from registry.models import Participant
+
+
+@dataclass(frozen=True)
+class Outgoing:
+    recipient: Participant
+    document: AnyDocument
+    # Someone else's bytes, to pass on unchanged.
+    content: bytes | None = None
+
+
+def send(outgoing: Sequence[Outgoing], *, now: datetime, urgent: bool = False) -> list[Message]:
+    """Render each document once, put it in its mailbox and queue its deliveries."""
+    messages = [_message(each, now) for each in outgoing]
+    # Held until commit, so ids become visible in order and a mailbox poller never skips one.
+    lock(Lock.OUTBOX)
+    Message.objects.bulk_create(messages, batch_size=500)
+    deliveries = [
+        Delivery(
+            message=message,
+            participant=message.participant,
+            transport=transport,
+            lane=f"{transport}:{message.participant_id}",
+            series=f"{message.issuer}:{message.document_code}:{message.identification}",
+            is_urgent=urgent,
+            queued_at=now,
+            due_at=now,
+        )
+        for message in messages
+        for transport in _transports(message.participant)
+    ]
+    if deliveries:
+        Delivery.objects.bulk_create(deliveries, batch_size=1000)
+        waking.wake_on_commit(waking.DELIVER)
+    return messages
+
+
+def next_versions(issuer: str, code: str, identifications: Collection[str]) -> dict[str, int]:
+    sent = Message.objects.filter(
+        way=Message.Way.OUT, issuer=issuer, document_code=code, identification__in=identifications
+    )
+    latest = dict(sent.values_list("identification").annotate(Max("version")))
+    return {each: (latest.get(each) or 0) + 1 for each in identifications}
+
+
+def mark_collected(message: Message) -> None:
+    """The recipient has fetched it from its mailbox."""
+    waiting = (Message.State.QUEUED, Message.State.FAILED)
+    if message.state in waiting:
+        Message.objects.filter(pk=message.pk, state__in=waiting).update(
+            state=Message.State.DELIVERED
+        )
+
+
+def _message(outgoing: Outgoing, now: datetime) -> Message:
+    document = outgoing.document
+    content = outgoing.content or write(document)
+    return Message(
+        way=Message.Way.OUT,
+        participant=outgoing.recipient,
+        issuer=document.issuer.code,
+        document_code=document.code,
+        identification=document.identification,
+        version=document.version,
+        state=Message.State.QUEUED,
+        created_at=now,
+        content=content,
+        digest=digest_of(content),
+    )
+
+
+def _transports(recipient: Participant) -> Iterator[Delivery.Transport]:
+    if recipient.endpoint:
+        yield Delivery.Transport.PUSH
+    if recipient.email and settings.PLATFORM_SENDS_MAIL:
+        yield Delivery.Transport.EMAIL

@@ -1,0 +1,61 @@
+"""Threads that look for due work without being told. With no Redis they do all of it."""
+
+import logging
+import os
+import socket
+import threading
+from collections.abc import Callable
+
+from django.conf import settings
+from django.db import connection
+from django.utils import timezone
+
+from exchange import tasks, uptime, waking
+
+logger = logging.getLogger(__name__)
+
+# More than one, so that a long clearing does not hold up a publication.
+_DUE_WORK_THREADS = 2
+
+
+class Sweep:
+    def __init__(self) -> None:
+        worker = f"{socket.gethostname()}:{os.getpid()}"
+        pause = settings.PLATFORM_SWEEP_SECONDS
+
+        def beat() -> None:
+            uptime.beat(worker=worker, now=timezone.now())
+
+        loops = [
+            (beat, waking.shutting_down, uptime.BEAT_SECONDS),
+            (tasks.deliver.run, waking.bells[waking.DELIVER], pause),
+            *[(tasks.run_due_work.run, waking.bells[waking.RUN_DUE_WORK], pause)]
+            * _DUE_WORK_THREADS,
+        ]
+        self.threads = [threading.Thread(target=_repeat, args=loop, daemon=True) for loop in loops]
+
+    def start(self) -> None:
+        for thread in self.threads:
+            thread.start()
+
+    def stop(self) -> None:
+        """Claim nothing more, and let what is under way finish."""
+        waking.shutting_down.set()
+        for bell in waking.bells.values():
+            bell.set()
+        for thread in self.threads:
+            thread.join(settings.PLATFORM_SEND_TIMEOUT + 1)
+
+
+def _repeat(work: Callable[[], None], bell: threading.Event, pause: float) -> None:
+    while not waking.shutting_down.is_set():
+        try:
+            work()
+        except Exception:
+            logger.exception("The sweep failed and will try again")
+            connection.close()
+            waking.shutting_down.wait(1)
+            continue
+        if bell.wait(pause) and not waking.shutting_down.is_set():
+            bell.clear()
+    connection.close()

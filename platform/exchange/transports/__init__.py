@@ -1,0 +1,1 @@
+"""The ways out. Each has `async send(delivery) -> str` and raises TransportError."""

@@ -1,0 +1,97 @@
+"""The message monitor. Operators see all traffic, and a participant its own."""
+
+import io
+
+from django.contrib import messages as flash
+from django.db.models import QuerySet
+from django.http import FileResponse, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+
+from exchange import intake, outbox, outline
+from exchange.filters import MessageFilter
+from exchange.forms import UploadForm
+from exchange.models import Message
+from registry.access import Request, open_to
+from registry.actors import PARTICIPANTS, Audience
+from ui.forms import posted
+from ui.paging import PAGE_SIZE, page_of
+
+
+@open_to(Audience.OPERATOR, *PARTICIPANTS)
+def message_list(request: Request) -> HttpResponse:
+    traffic = Message.objects.visible_to(request.actor).exclude(way=Message.Way.ANSWER)
+    return _list_page(request, "Messages", traffic.for_listing())
+
+
+@open_to(*PARTICIPANTS)
+def mailbox(request: Request) -> HttpResponse:
+    return _list_page(
+        request, "Mailbox", Message.objects.mailbox_of(request.actor.party).for_listing()
+    )
+
+
+def _list_page(request: Request, title: str, messages: QuerySet[Message]) -> HttpResponse:
+    filters = MessageFilter(request.GET, messages)
+    if not request.actor.is_operator:
+        del filters.form.fields["party"]
+    context = {"title": title, "filters": filters.form, "page": page_of(request, filters.qs)}
+    return render(request, "exchange/messages.html", context)
+
+
+@open_to(Audience.OPERATOR, *PARTICIPANTS)
+def message_detail(request: Request, pk: int) -> HttpResponse:
+    message = _opened(request, pk)
+    versions = Message.objects.filter(
+        participant=message.participant,
+        way=message.way,
+        issuer=message.issuer,
+        document_code=message.document_code,
+        identification=message.identification,
+    )
+    context = {
+        "message": message,
+        "fields": outline.fields_of(message.xml),
+        "text": outline.text_of(message.xml),
+        "limits": {"fields": outline.MAX_FIELDS, "characters": outline.MAX_CHARACTERS},
+        "versions": versions.for_listing()[:PAGE_SIZE] if message.identification else [],
+        "acknowledgements": message.acknowledgements.for_listing()[:PAGE_SIZE],
+        "deliveries": message.deliveries.prefetch_related("attempts"),
+    }
+    return render(request, "exchange/message.html", context)
+
+
+@open_to(Audience.OPERATOR, *PARTICIPANTS)
+def download_message(request: Request, pk: int) -> FileResponse:
+    message = _opened(request, pk)
+    return FileResponse(
+        io.BytesIO(message.xml),
+        as_attachment=True,
+        filename=message.file_name,
+        content_type="application/xml",
+    )
+
+
+def _opened(request: Request, pk: int) -> Message:
+    message = get_object_or_404(Message.objects.visible_to(request.actor), pk=pk)
+    if request.actor.participant:
+        outbox.mark_collected(message)
+    return message
+
+
+@open_to(*PARTICIPANTS, acting=True)
+def upload(request: Request) -> HttpResponse:
+    form = UploadForm(**posted(request))
+    refused = None
+    if form.is_valid():
+        receipt = intake.receive(
+            content=form.cleaned_data["file"].read(),
+            actor=request.actor,
+            channel=Message.Channel.UPLOAD,
+            now=timezone.now(),
+        )
+        if not receipt.faults:
+            flash.success(request, f"Accepted: {receipt.message}.")
+            return redirect(receipt.message)
+        refused = receipt
+    return render(request, "exchange/upload.html", {"form": form, "refused": refused})

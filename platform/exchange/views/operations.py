@@ -1,0 +1,78 @@
+"""Deliveries, endpoint tests and alerts."""
+
+import asyncio
+
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+
+from exchange import deliveries
+from exchange.models import Alert, Delivery, Message
+from exchange.transports import push
+from exchange.transports.errors import TransportError
+from registry import audit
+from registry.access import Request, open_to
+from registry.actors import PARTICIPANTS, Audience
+from registry.models import Participant
+from ui.paging import page_of
+
+
+@open_to(Audience.OPERATOR)
+def delivery_list(request: Request) -> HttpResponse:
+    outstanding = (deliveries.pending() | deliveries.failed()).order_by("state", "id")
+    listed = outstanding.select_related("message", "alert", "participant").defer("message__content")
+    return render(request, "exchange/deliveries.html", {"page": page_of(request, listed)})
+
+
+@open_to(Audience.OPERATOR)
+@require_POST
+def retry_all(request: Request) -> HttpResponse:
+    _send_again(request, deliveries.pending() | deliveries.failed())
+    return redirect("exchange:deliveries")
+
+
+@open_to(Audience.OPERATOR, *PARTICIPANTS)
+@require_POST
+def retry_message(request: Request, pk: int) -> HttpResponse:
+    message = get_object_or_404(Message.objects.visible_to(request.actor), pk=pk)
+    _send_again(request, message.deliveries.all())
+    return redirect(message)
+
+
+def _send_again(request: Request, chosen: QuerySet[Delivery]) -> None:
+    if count := deliveries.send_again(chosen, actor=request.actor, now=timezone.now()):
+        messages.success(request, f"Deliveries queued again: {count}.")
+    else:
+        messages.info(
+            request, "Nothing to send again: it is under way, or a later version arrived."
+        )
+
+
+@open_to(Audience.OPERATOR)
+@require_POST
+def test_endpoint(request: Request, pk: int) -> HttpResponse:
+    participant = get_object_or_404(Participant, pk=pk)
+    audit.record(request.actor, "Tested an endpoint", participant.eic)
+    try:
+        if not participant.endpoint:
+            raise TransportError("there is no endpoint")
+        outcome = asyncio.run(push.send_test(participant))
+    except TransportError as error:
+        messages.error(request, f"The test failed: {error}.")
+    else:
+        messages.success(request, f"The endpoint took the test: {outcome}.")
+    return redirect(participant)
+
+
+@open_to(Audience.OPERATOR, *PARTICIPANTS)
+@require_POST
+def dismiss_alerts(request: Request, pk: int) -> HttpResponse:
+    """Dismiss this alert and all older ones, but none that came after the page was shown."""
+    count = (
+        Alert.objects.open_for(request.actor).filter(pk__lte=pk).update(dismissed_at=timezone.now())
+    )
+    audit.record(request.actor, "Dismissed alerts", count)
+    return redirect("home")

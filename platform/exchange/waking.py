@@ -1,0 +1,39 @@
+"""A commit wakes a worker. Losing a wake-up loses nothing: the sweep finds the rows anyway."""
+
+import logging
+import threading
+import time
+from functools import partial
+
+from celery import current_app
+from django.conf import settings
+from django.db import transaction
+
+logger = logging.getLogger(__name__)
+
+DELIVER = "exchange.deliver"
+RUN_DUE_WORK = "exchange.run_due_work"
+
+# Rung in place of a Celery message when there is no Redis.
+bells = {DELIVER: threading.Event(), RUN_DUE_WORK: threading.Event()}
+shutting_down = threading.Event()
+
+_PAUSE_AFTER_FAILURE_SECONDS = 5
+_paused_until = 0.0
+
+
+def wake_on_commit(task: str) -> None:
+    transaction.on_commit(partial(wake, task))
+
+
+def wake(task: str) -> None:
+    global _paused_until
+    if not settings.REDIS_URL:
+        bells[task].set()
+    elif time.monotonic() >= _paused_until:
+        try:
+            current_app.send_task(task, retry=False, ignore_result=True)
+        except Exception as error:  # The work is committed; the request must still succeed.
+            # So that a silent Redis costs one request a second, not every request.
+            _paused_until = time.monotonic() + _PAUSE_AFTER_FAILURE_SECONDS
+            logger.warning("Could not wake a worker: %s", error)
