@@ -1,0 +1,1 @@
+"""Credit limits, their use, and usage reports."""

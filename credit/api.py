@@ -1,0 +1,185 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+from drf_spectacular.utils import OpenApiResponse, extend_schema
+from rest_framework import generics, serializers, status
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from credit import positions, reports, uses
+from credit.models import FIGURES, CreditWarning, LedgerEntry, Limit, Use, concerning
+from edigas.codes import CURRENCIES
+from edigas.gas_days import gas_day_of
+from edigas.values import plain
+from exchange.api import MailboxEntrySerializer
+from registry.actors import PARTICIPANTS, Audience
+from registry.api.access import actor_of
+from registry.api.errors import error_body
+from registry.api.formats import (
+    AmountField,
+    GasDayField,
+    ModelSerializer,
+    MomentField,
+    ShipperField,
+    validated,
+)
+
+
+class PartiesSerializer(serializers.Serializer):
+    tso = serializers.CharField(source="tso.eic", read_only=True)
+    shipper = ShipperField()
+
+
+class UseSerializer(PartiesSerializer):
+    id = serializers.IntegerField(read_only=True)
+    reference = serializers.CharField(max_length=100)
+    framework = serializers.CharField(max_length=35)
+    currency = serializers.ChoiceField(CURRENCIES)
+    amount = AmountField()
+    gas_day = GasDayField()
+    origin = serializers.CharField(read_only=True)
+    drawn_at = serializers.DateTimeField(read_only=True)
+    released_at = serializers.DateTimeField(read_only=True, allow_null=True)
+
+
+class Uses(generics.ListAPIView):
+    """Credit drawn through the platform."""
+
+    audiences = PARTICIPANTS
+    writers = (Audience.TSO,)
+    serializer_class = UseSerializer
+
+    def get_queryset(self) -> QuerySet:
+        return Use.objects.filter(concerning(actor_of(self.request))).select_related(
+            "tso", "shipper"
+        )
+
+    @extend_schema(
+        description="Draw on a shipper's credit. Safe to repeat.",
+        responses={
+            201: UseSerializer,
+            200: OpenApiResponse(UseSerializer, "An exact repeat"),
+            409: OpenApiResponse(None, "Over the limit; `headroom` says what is left"),
+            422: OpenApiResponse(None, "An unknown shipper, or a reference used otherwise"),
+        },
+    )
+    def post(self, request: Request) -> Response:
+        terms = validated(UseSerializer, request.data)
+        try:
+            use, is_new = uses.draw(tso=actor_of(request).party, **terms, now=timezone.now())
+        except uses.OverLimit as refusal:
+            body = error_body("over_limit", str(refusal), refusal.faults)
+            return Response({**body, "headroom": plain(refusal.headroom)}, status.HTTP_409_CONFLICT)
+        return Response(
+            UseSerializer(use).data, status.HTTP_201_CREATED if is_new else status.HTTP_200_OK
+        )
+
+
+class UseRelease(APIView):
+    """Release a use. Safe to repeat."""
+
+    audiences = (Audience.TSO,)
+
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, reference: str) -> Response:
+        tso = actor_of(request).party
+        use = get_object_or_404(Use, tso=tso, origin=Use.Origin.BOOKING, reference=reference)
+        uses.release(tso=tso, use_ids=[use.pk], now=timezone.now())
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+
+class ReportRequestSerializer(serializers.Serializer):
+    shippers = serializers.ListField(child=ShipperField(), default=list, max_length=5000)
+
+
+class Reports(APIView):
+    """Have a usage report (ANS) put in your mailbox, for the shippers named or for all."""
+
+    audiences = (Audience.TSO,)
+
+    @extend_schema(request=ReportRequestSerializer, responses={201: MailboxEntrySerializer})
+    def post(self, request: Request) -> Response:
+        chosen = validated(ReportRequestSerializer, request.data)
+        report = reports.request_report(**chosen, actor=actor_of(request), now=timezone.now())
+        return Response(MailboxEntrySerializer(report).data, status.HTTP_201_CREATED)
+
+
+class PositionQuerySerializer(serializers.Serializer):
+    gas_day = GasDayField(required=False, help_text="Today's by default.")
+    known_at = MomentField(required=False, help_text="Show what was known at this past moment.")
+
+
+class PositionSerializer(PartiesSerializer):
+    framework = serializers.CharField()
+    currency = serializers.CharField()
+    limit = AmountField(source="balance.limit")
+    outside_use = AmountField(source="balance.outside_use")
+    platform_use = AmountField(source="balance.platform_use")
+    headroom = AmountField(source="balance.headroom")
+    state = serializers.ChoiceField(["healthy", "nearly_full", "overdrawn"])
+
+
+@extend_schema(parameters=[PositionQuerySerializer])
+class Positions(generics.ListAPIView):
+    """Limits, use and headroom on one gas day."""
+
+    audiences = PARTICIPANTS
+    serializer_class = PositionSerializer
+
+    def get_queryset(self) -> Any:
+        asked = validated(PositionQuerySerializer, self.request.query_params)
+        day = asked.get("gas_day") or gas_day_of(asked.get("known_at") or timezone.now())
+        return positions.on_gas_day(actor_of(self.request), day, known_at=asked.get("known_at"))
+
+
+class LimitSerializer(PartiesSerializer, ModelSerializer):
+    class Meta:
+        model = Limit
+        fields = ["id", "tso", "shipper", "identification", *FIGURES]
+
+
+class Limits(generics.ListAPIView):
+    """Every limit as it stands, cancelled and expired ones too."""
+
+    audiences = PARTICIPANTS
+    serializer_class = LimitSerializer
+
+    def get_queryset(self) -> QuerySet:
+        return Limit.objects.filter(concerning(actor_of(self.request))).select_related(
+            "tso", "shipper"
+        )
+
+
+class LedgerEntrySerializer(ModelSerializer):
+    class Meta:
+        model = LedgerEntry
+        fields = ["id", "at", "kind", "limit", "message", "use", "moved", *FIGURES]
+
+
+class Ledger(generics.ListAPIView):
+    """Every change to a limit, with the message or use behind it."""
+
+    audiences = PARTICIPANTS
+    serializer_class = LedgerEntrySerializer
+
+    def get_queryset(self) -> QuerySet:
+        return positions.ledger_of(actor_of(self.request))
+
+
+class WarningSerializer(PartiesSerializer, ModelSerializer):
+    class Meta:
+        model = CreditWarning
+        fields = ["id", "tso", "shipper", "kind", "text", "raised_at"]
+
+
+class Warnings(generics.ListAPIView):
+    """The warnings that still stand."""
+
+    audiences = PARTICIPANTS
+    serializer_class = WarningSerializer
+
+    def get_queryset(self) -> QuerySet:
+        return CreditWarning.objects.open_for(actor_of(self.request))

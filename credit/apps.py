@@ -1,0 +1,14 @@
+from django.apps import AppConfig
+
+
+class CreditConfig(AppConfig):
+    name = "credit"
+
+    def ready(self) -> None:
+        from credit import ledger, limits, reports, warnings
+        from edigas.codes import DocumentCode
+        from exchange import due_work, handlers
+
+        handlers.register(limits.take_limits, DocumentCode.CREDIT_LIMITS)
+        due_work.register(ledger.REVIEW, warnings.review)
+        due_work.register(reports.DAILY, reports.send_daily)

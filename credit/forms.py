@@ -1,0 +1,109 @@
+from typing import Any
+
+from crispy_forms.layout import Layout
+from django import forms
+
+from credit.models import CreditSettings, Limit
+from edigas.codes import EURO, Status
+from edigas.documents.common import MAX_VERSION
+from exchange.forms import DocumentForm
+from registry.models import Participant
+from ui.fields import (
+    AmountField,
+    CodeField,
+    CurrencyField,
+    Dating,
+    DayField,
+    MomentField,
+    ReferenceField,
+)
+from ui.forms import Form, ModelForm, side_by_side
+from ui.uploads import SpreadsheetForm
+
+
+class LimitForm(DocumentForm):
+    shipper = forms.ModelChoiceField(Participant.objects.shippers(), to_field_name="eic")
+    limit = ReferenceField(label="Name of the limit")
+    status = CodeField(
+        Status,
+        label="What to do",
+        choices=[
+            (Status.ACTIVE.value, "State the limit"),
+            (Status.CHANGED.value, "Change the limit"),
+            (Status.CANCELLED.value, "Cancel the limit"),
+        ],
+    )
+    framework = ReferenceField(help_text="The contract that the limit belongs to.")
+    currency = CurrencyField(initial=EURO)
+    amount = AmountField(signed=True, help_text="A negative amount reduces the other limits.")
+    used = AmountField(
+        label="Used outside the platform", required=False, help_text="Empty keeps the last figure."
+    )
+    start = MomentField(label="From gas day", dating=Dating.GAS_DAY_START)
+    end = MomentField(label="Until gas day", dating=Dating.GAS_DAY_END)
+
+    def layout(self) -> Layout:
+        return Layout(
+            "identification",
+            "version",
+            side_by_side("shipper", "status"),
+            side_by_side("limit", "framework"),
+            side_by_side("amount", "currency", "used"),
+            side_by_side("start", "end"),
+        )
+
+    @property
+    def row(self) -> dict[str, Any]:
+        return {**self.cleaned_data, "shipper": self.cleaned_data["shipper"].eic}
+
+    @staticmethod
+    def initial_for(limit: Limit) -> dict[str, Any]:
+        copied = ("framework", "currency", "amount", "start", "end")
+        return {
+            **{name: getattr(limit, name) for name in copied},
+            "shipper": limit.shipper.eic,
+            "limit": limit.identification,
+            "status": Status.ACTIVE if limit.is_cancelled else Status.CHANGED,
+        }
+
+
+class LimitsFileForm(SpreadsheetForm, DocumentForm):
+    identification = ReferenceField(
+        label="Name of this list",
+        help_text="Give an earlier list's name to replace it: limits left out are then withdrawn.",
+    )
+    # Set by the preview, so that confirming twice has one effect.
+    version = forms.IntegerField(
+        min_value=1, max_value=MAX_VERSION, widget=forms.HiddenInput, required=False
+    )
+
+
+class ReportForm(Form):
+    shippers = forms.ModelMultipleChoiceField(
+        Participant.objects.none(),
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text="Choose none to report on all.",
+    )
+
+    def __init__(self, tso: Participant, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        with_limits = Limit.objects.filter(tso=tso).values("shipper")
+        self.fields["shippers"].queryset = Participant.objects.filter(pk__in=with_limits)  # type: ignore[attr-defined]
+
+
+class PositionFilter(Form):
+    gas_day = DayField(required=False)
+    shipper = forms.CharField(required=False)
+    order = forms.ChoiceField(
+        label="Sort by",
+        required=False,
+        choices=[("", "Fullest first"), ("emptiest", "Emptiest first"), ("name", "Name")],
+    )
+    known_at = MomentField(label="As known at", required=False)
+
+
+class SettingsForm(ModelForm):
+    class Meta:
+        model = CreditSettings
+        fields = ["warning_percent", "expiry_days", "reports_daily"]

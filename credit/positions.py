@@ -1,0 +1,81 @@
+"""Where each shipper stands on a gas day: now, or as it was known at a past moment."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+
+from django.db.models import Max, Q, QuerySet
+
+from credit.headroom import Balance
+from credit.models import CreditSettings, LedgerEntry, Limit, concerning, valid_on
+from registry.actors import Actor
+from registry.models import Participant
+
+
+@dataclass(frozen=True)
+class Position:
+    pk: int  # Of its oldest limit, to page by.
+    tso: Participant
+    shipper: Participant
+    framework: str
+    currency: str
+    balance: Balance
+    warning_percent: int
+
+    @property
+    def state(self) -> str:
+        if self.balance.is_overdrawn:
+            return "overdrawn"
+        return (
+            "nearly_full" if (self.balance.percent_used or 0) >= self.warning_percent else "healthy"
+        )
+
+    @property
+    def state_label(self) -> str:
+        return self.state.replace("_", " ").capitalize()
+
+    @property
+    def fullness(self) -> Decimal:
+        """To sort by. Use with no limit behind it is the fullest of all."""
+        if self.balance.limit > 0:
+            return self.balance.used / self.balance.limit
+        return Decimal("Infinity" if self.balance.is_overdrawn else 0)
+
+
+def on_gas_day(actor: Actor, day: date, *, known_at: datetime | None = None) -> list[Position]:
+    """The fullest first."""
+    rows: list[tuple[Limit, Limit | LedgerEntry]]
+    if known_at:
+        past = ledger_of(actor).filter(at__lte=known_at)
+        latest = past.values("limit").annotate(last=Max("id")).values("last")
+        entries = LedgerEntry.objects.filter(valid_on(day), pk__in=latest).select_related("limit")
+        rows = [(entry.limit, entry) for entry in entries]
+    else:
+        rows = [(each, each) for each in Limit.objects.filter(concerning(actor), valid_on(day))]
+
+    balances: dict[tuple[int, int, str, str], Balance] = defaultdict(Balance)
+    oldest: dict[tuple[int, int, str, str], int] = {}
+    for limit, figures in rows:
+        key = limit.tso_id, limit.shipper_id, figures.framework, figures.currency
+        balances[key] += figures.balance
+        oldest[key] = min(limit.pk, oldest.get(key, limit.pk))
+    parties = Participant.objects.in_bulk({pk for key in balances for pk in key[:2]})
+    percents = dict(CreditSettings.objects.values_list("tso", "warning_percent"))
+    default = CreditSettings().warning_percent
+    positions = [
+        Position(
+            oldest[key],
+            parties[key[0]],
+            parties[key[1]],
+            *key[2:],
+            balance,
+            percents.get(key[0], default),
+        )
+        for key, balance in balances.items()
+    ]
+    return sorted(positions, key=lambda each: (-each.fullness, each.shipper.name, each.pk))
+
+
+def ledger_of(actor: Actor, narrowed: Q | None = None) -> QuerySet[LedgerEntry]:
+    return LedgerEntry.objects.filter(concerning(actor, "limit__"), narrowed or Q())

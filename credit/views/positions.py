@@ -1,0 +1,128 @@
+from collections import defaultdict
+from datetime import date, timedelta
+
+from django.db.models import Q
+from django.http import Http404
+from django.http.response import HttpResponseBase
+from django.shortcuts import render
+from django.utils import timezone
+
+from credit import positions
+from credit.forms import PositionFilter
+from credit.headroom import timeline
+from credit.models import CreditWarning, Limit, concerning
+from edigas.gas_days import gas_day_of, gas_day_start
+from edigas.intervals import Interval, hull
+from registry.access import Request, open_to
+from registry.actors import PARTICIPANTS, Audience
+from ui import charts
+from ui.paging import page_of
+from ui.spreadsheets.writing import download
+
+_CHARTED_BEFORE, _CHARTED_AFTER = timedelta(days=30), timedelta(days=370)
+_MAX_CHARTS = 6
+
+
+@open_to(Audience.OPERATOR, *PARTICIPANTS)
+def overview(request: Request) -> HttpResponseBase:
+    filters = PositionFilter(request.GET)
+    filters.is_valid()
+    asked = filters.cleaned_data
+    day = asked.get("gas_day") or gas_day_of(asked.get("known_at") or timezone.now())
+    searched = asked.get("shipper", "").casefold()
+    listed = [
+        each
+        for each in positions.on_gas_day(request.actor, day, known_at=asked.get("known_at"))
+        if searched in f"{each.shipper} {each.shipper.eic}".casefold()
+    ]
+    if asked.get("order") == "name":
+        listed.sort(key=lambda each: (each.shipper.name, each.tso.name))
+    elif asked.get("order") == "emptiest":
+        listed.reverse()
+    if "format" in request.GET:
+        headings = (
+            "gas_day tso shipper name framework currency limit outside_use platform_use headroom"
+        )
+        rows = (
+            (day, p.tso.eic, p.shipper.eic, p.shipper.name, p.framework, p.currency,
+             p.balance.limit, p.balance.outside_use, p.balance.platform_use, p.balance.headroom)
+            for p in listed
+        )  # fmt: skip
+        return download(request, f"credit-{day}", headings.split(), rows)
+    if request.actor.is_shipper:
+        del filters.fields["shipper"]
+    context = {
+        "filters": filters,
+        "day": day,
+        "page": page_of(request, listed),
+        "warnings": CreditWarning.objects.open_for(request.actor)[:10],
+    }
+    return render(request, "credit/overview.html", context)
+
+
+@open_to(Audience.OPERATOR, *PARTICIPANTS)
+def account(request: Request, tso: int, shipper: int) -> HttpResponseBase:
+    own = Limit.objects.filter(concerning(request.actor), tso=tso, shipper=shipper)
+    limits = list(own.order_by("-end", "id"))
+    if not limits:
+        raise Http404
+    history = (
+        positions.ledger_of(request.actor, Q(limit__in=own))
+        .select_related("limit", "use", "message")
+        .defer("message__content")
+        .order_by("-id")
+    )
+    if "format" in request.GET:
+        headings = (
+            "at change cause limit framework currency amount outside_use platform_use start end"
+        )
+        rows = (
+            (e.at, e.kind, e.use or e.message, e.limit, e.framework, e.currency, e.amount,
+             e.outside_use, e.platform_use, e.start, e.end)
+            for e in history
+        )  # fmt: skip
+        return download(request, "credit-history", headings.split(), rows)
+    context = {
+        "tso": limits[0].tso,
+        "shipper": limits[0].shipper,
+        "limits": page_of(request, limits, parameter="limits"),
+        "charts": _charts(limits, gas_day_of(timezone.now())),
+        "warnings": CreditWarning.objects.open_for(request.actor).filter(tso=tso, shipper=shipper),
+        "page": page_of(request, history),
+    }
+    return render(request, "credit/account.html", context)
+
+
+def _charts(limits: list[Limit], today: date) -> list[charts.Chart]:
+    accounts: dict[tuple[str, str], list[Limit]] = defaultdict(list)
+    for limit in limits:
+        accounts[limit.framework, limit.currency].append(limit)
+    earliest, latest = today - _CHARTED_BEFORE, today + _CHARTED_AFTER
+    drawn = []
+    for (framework, currency), own in list(accounts.items())[:_MAX_CHARTS]:
+        stretches = [
+            (
+                Interval(gas_day_start(max(first, earliest)), gas_day_start(min(after, latest))),
+                balance,
+            )
+            for first, after, balance in timeline(own)
+            if first < latest and after > earliest
+        ]
+        if stretches:
+            drawn.append(
+                charts.step_chart(
+                    title=f"Credit under {framework}",
+                    x_label="Gas day",
+                    y_label=currency,
+                    lines=[
+                        charts.Line(
+                            "Limit",
+                            charts.over_time((p, b.limit) for p, b in stretches),
+                            "reference",
+                        ),
+                        charts.Line("Used", charts.over_time((p, b.used) for p, b in stretches)),
+                    ],
+                    x_ticks=charts.time_ticks(hull(period for period, _ in stretches)),
+                )
+            )
+    return drawn
