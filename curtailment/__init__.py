@@ -1,0 +1,1 @@
+"""Curtailments, their broadcast, and who has acknowledged them."""

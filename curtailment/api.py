@@ -1,0 +1,182 @@
+from typing import Any
+
+from django.db.models import Q, QuerySet
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+from drf_spectacular.utils import extend_schema, extend_schema_field
+from rest_framework import generics, serializers, status
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from curtailment import restoring, tracking
+from curtailment.comparison import compare
+from curtailment.models import Curtailment, Notice
+from exchange import intake
+from registry.actors import PARTICIPANTS, Audience
+from registry.api.access import actor_of
+from registry.api.formats import AmountField, validated
+
+
+class NoticeSerializer(serializers.ModelSerializer):
+    tso = serializers.CharField(source="curtailment.tso.eic")
+    recipient = serializers.CharField(source="recipient.eic")
+    state = serializers.ChoiceField(Notice.State.choices)
+    refusal = serializers.CharField(source="message.remark")
+    identification = serializers.CharField(source="message.identification")
+    version = serializers.IntegerField(source="message.version")
+    acknowledge_by = serializers.DateTimeField(source="curtailment.acknowledge_by")
+
+    class Meta:
+        model = Notice
+        fields = [
+            "id", "curtailment", "tso", "recipient", "state", "refusal", "restores", "point_names",
+            "start", "end", "message", "identification", "version", "acknowledge_by",
+            "telephoned_at", "telephoned_with",
+        ]  # fmt: skip
+
+
+class RowSerializer(serializers.Serializer):
+    start = serializers.DateTimeField(source="period.start")
+    end = serializers.DateTimeField(source="period.end")
+    before = AmountField(allow_null=True)
+    after = AmountField(source="stated.quantity")
+    cause = serializers.CharField(source="stated.cause", allow_null=True)
+
+
+class ComparisonSerializer(serializers.Serializer):
+    point = serializers.CharField(source="point.code")
+    account = serializers.CharField(allow_null=True)
+    availability = serializers.CharField(allow_null=True)
+    direction = serializers.CharField()
+    unit = serializers.CharField()
+    periods = RowSerializer(source="rows", many=True)
+
+
+class NoticeDetailSerializer(NoticeSerializer):
+    capacity = serializers.SerializerMethodField()
+
+    class Meta(NoticeSerializer.Meta):
+        fields = [*NoticeSerializer.Meta.fields, "capacity"]
+
+    @extend_schema_field(ComparisonSerializer(many=True))
+    def get_capacity(self, notice: Notice) -> Any:
+        return ComparisonSerializer(compare(notice), many=True).data
+
+
+class CurtailmentSerializer(serializers.ModelSerializer):
+    recipient_count = serializers.IntegerField()
+    waiting_count = serializers.IntegerField()
+
+    class Meta:
+        model = Curtailment
+        fields = [
+            "id", "code", "identification", "version", "point_names", "start", "end", "is_lifted",
+            "issued_at", "acknowledge_by", "recipient_count", "waiting_count",
+        ]  # fmt: skip
+
+
+class Curtailments(generics.ListAPIView):
+    """The curtailments that you have issued."""
+
+    audiences = (Audience.TSO,)
+    serializer_class = CurtailmentSerializer
+
+    def get_queryset(self) -> QuerySet:
+        return Curtailment.objects.visible_to(actor_of(self.request)).for_listing()
+
+
+class Board(generics.ListAPIView):
+    """Each recipient's latest notice of one of your curtailments."""
+
+    audiences = (Audience.TSO,)
+    serializer_class = NoticeSerializer
+
+    def get_queryset(self) -> QuerySet:
+        return _own_curtailment(self.request, self.kwargs["pk"]).notices.current().for_listing()
+
+
+class Lift(APIView):
+    """Restore the capacity held, from now on. Without holdings, send a new CAPCUR version."""
+
+    audiences = (Audience.TSO,)
+
+    @extend_schema(request=None, responses={204: None})
+    def post(self, request: Request, pk: int) -> Response:
+        now = timezone.now()
+        document = restoring.lifting_version(_own_curtailment(request, pk), stated={}, now=now)
+        intake.submit(document, actor=actor_of(request), now=now, options=restoring.LIFT)
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+
+class Notices(generics.ListAPIView):
+    """The latest version of each notice sent to you."""
+
+    audiences = PARTICIPANTS
+    serializer_class = NoticeSerializer
+
+    def get_queryset(self) -> QuerySet:
+        return Notice.objects.current().filter(recipient=actor_of(self.request).party).for_listing()
+
+
+class NoticeDetail(generics.RetrieveAPIView):
+    """A notice to or from you, with the capacity before and after."""
+
+    audiences = PARTICIPANTS
+    serializer_class = NoticeDetailSerializer
+
+    def get_queryset(self) -> QuerySet:
+        party = actor_of(self.request).party
+        return Notice.objects.filter(Q(recipient=party) | Q(curtailment__tso=party))
+
+
+class Acknowledge(APIView):
+    """Acknowledge a notice sent to you. The TSO gets an ACKNOW."""
+
+    audiences = PARTICIPANTS
+
+    @extend_schema(request=None, responses={204: None})
+    def post(self, request: Request, pk: int) -> Response:
+        notice = get_object_or_404(Notice, pk=pk, recipient=actor_of(request).party)
+        tracking.acknowledge(notice=notice, actor=actor_of(request), now=timezone.now())
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+
+class Resend(APIView):
+    """Deliver one of your notices again, with a reminder."""
+
+    audiences = (Audience.TSO,)
+
+    @extend_schema(request=None, responses={204: None})
+    def post(self, request: Request, pk: int) -> Response:
+        tracking.resend(
+            notice=_issued_notice(request, pk), actor=actor_of(request), now=timezone.now()
+        )
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+
+class TelephoneSerializer(serializers.Serializer):
+    name = serializers.CharField(max_length=200)
+    note = serializers.CharField(max_length=1000, allow_blank=True, default="")
+
+
+class Telephone(APIView):
+    """Record that a recipient has acknowledged by telephone."""
+
+    audiences = (Audience.TSO,)
+
+    @extend_schema(request=TelephoneSerializer, responses={204: None})
+    def post(self, request: Request, pk: int) -> Response:
+        notice, call = _issued_notice(request, pk), validated(TelephoneSerializer, request.data)
+        tracking.record_telephone_call(
+            notice=notice, **call, actor=actor_of(request), now=timezone.now()
+        )
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+
+def _own_curtailment(request: Request, pk: int) -> Curtailment:
+    return get_object_or_404(Curtailment, pk=pk, tso=actor_of(request).party)
+
+
+def _issued_notice(request: Request, pk: int) -> Notice:
+    return get_object_or_404(Notice, pk=pk, curtailment__tso=actor_of(request).party)

@@ -1,0 +1,14 @@
+from django.apps import AppConfig
+
+
+class CurtailmentConfig(AppConfig):
+    name = "curtailment"
+
+    def ready(self) -> None:
+        from curtailment import issuing, tracking
+        from edigas.codes import DocumentCode
+        from exchange import due_work, handlers
+
+        codes = DocumentCode.CHANGED_CAPACITY, DocumentCode.TOTAL_CAPACITY
+        handlers.register(issuing.take_curtailment, *codes, checks_recipient=True)
+        due_work.register(tracking.FOLLOW_UP, tracking.follow_up)

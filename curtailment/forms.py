@@ -1,0 +1,177 @@
+import hashlib
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from typing import Any
+
+from crispy_forms.layout import Layout
+from django import forms
+
+from curtailment.models import CurtailmentSettings
+from curtailment.planning import Figure, Restriction, Step
+from curtailment.restoring import Profile, points_of
+from edigas.codes import Cause, Direction, Unit
+from edigas.faults import quoted, refuse_any
+from edigas.intervals import Interval
+from exchange.forms import DocumentForm
+from registry import validation
+from registry.models import Participant, Point
+from ui import cells
+from ui.dates import parse_moment
+from ui.fields import AmountField, CodeField, Dating, MomentField, ParsedField
+from ui.forms import Form, ModelForm, side_by_side
+from ui.numbers import parse_number
+from ui.spreadsheets.reading import Column, read_rows
+
+COLUMNS = (
+    Column("point", validation.own_or_eic_code),
+    Column("direction", cells.one_of(*Direction)),
+    Column("start", parse_moment),
+    Column("end", parse_moment),
+    Column("capacity", parse_number),
+)
+MAX_RESTRICTIONS = 1000
+
+
+class CurtailmentForm(DocumentForm):
+    cause = CodeField(Cause, label="Reason", initial=Cause.UNPLANNED)
+    unit = CodeField(Unit, initial=Unit.KWH_PER_HOUR)
+
+    def layout(self) -> Layout:
+        return Layout("identification", "version", side_by_side("cause", "unit"))
+
+
+class RestrictionForm(Form):
+    point = forms.ModelChoiceField(Point.objects.none())
+    direction = CodeField(Direction, initial=Direction.ENTRY)
+    capacity = AmountField(label="New capacity in total")
+    start = MomentField(label="From (gas day and hour)", dating=Dating.GAS_DAY_START)
+    end = MomentField(label="Until (gas day and hour)", dating=Dating.GAS_DAY_END)
+
+    def __init__(self, *, points: Sequence[Point], **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        # A long profile has hundreds of rows, which must not each ask the database.
+        by_key = {str(point.pk): point for point in points}
+        choices = [("", "Choose a point"), *((key, point.name) for key, point in by_key.items())]
+        self.fields["point"] = forms.TypedChoiceField(choices=choices, coerce=by_key.__getitem__)
+
+    def layout(self) -> Layout:
+        return Layout(side_by_side("point", "direction", "capacity"), side_by_side("start", "end"))
+
+    @property
+    def restriction(self) -> Restriction:
+        data = self.cleaned_data
+        return Restriction(
+            data["point"], data["direction"], Interval(data["start"], data["end"]), data["capacity"]
+        )
+
+    @staticmethod
+    def initial_for(restriction: Restriction) -> dict[str, Any]:
+        return {
+            "point": restriction.point.pk,
+            "direction": restriction.direction,
+            "capacity": restriction.capacity,
+            "start": restriction.period.start,
+            "end": restriction.period.end,
+        }
+
+
+RestrictionFormSet = forms.formset_factory(
+    RestrictionForm,
+    extra=0,
+    min_num=1,
+    validate_min=True,
+    max_num=MAX_RESTRICTIONS,
+    validate_max=True,
+    can_delete=True,
+)
+
+
+def restrictions_in_file(
+    content: bytes, tso: Participant, encoding: str | None = None
+) -> list[Restriction]:
+    points, rows = points_of(tso), read_rows(content, COLUMNS, encoding=encoding)
+    faults = [
+        row.fault("point", f"A profile has at most {MAX_RESTRICTIONS} rows.")
+        for row in rows[MAX_RESTRICTIONS:][:1]
+    ]
+    for row in rows:
+        if row["point"].code not in points:
+            faults.append(row.fault("point", f"{quoted(row['point'])} is none of your points."))
+        if row["end"] <= row["start"]:
+            faults.append(row.fault("end", "The end must be after the start."))
+        if row["capacity"] < 0:
+            faults.append(row.fault("capacity", "Capacity is never negative."))
+    refuse_any(faults)
+    return [
+        Restriction(
+            points[row["point"].code],
+            row["direction"],
+            Interval(row["start"], row["end"]),
+            row["capacity"],
+        )
+        for row in rows
+    ]
+
+
+class FiguresForm(Form):
+    """The planned figures, for the dispatcher to overrule."""
+
+    def __init__(self, steps: Sequence[Step], posted: Any) -> None:
+        self.steps = steps
+        self.fingerprint = hashlib.sha256(repr(steps).encode()).hexdigest()
+        # Figures typed against other totals or other holdings no longer apply.
+        super().__init__(posted if posted.get("fingerprint") == self.fingerprint else None)
+        for name, step, figure in self._named():
+            label = f"New capacity of {figure.account or step.point}"
+            self.fields[name] = AmountField(label=label, initial=figure.after)
+            self.fields[name].widget.attrs.update(
+                {"aria-label": label, "class": "form-control form-control-sm"}
+            )
+
+    def _named(self) -> Iterator[tuple[str, Step, Figure]]:
+        for number, step in enumerate(self.steps):
+            for position, figure in enumerate(step.figures):
+                yield f"figure-{number}-{position}", step, figure
+
+    def apply(self) -> None:
+        for name, _, figure in self._named():
+            figure.after = self.cleaned_data[name]
+
+    def by_step(self) -> list[tuple[Step, list[tuple[Figure, forms.BoundField]]]]:
+        return [
+            (
+                step,
+                [
+                    (figure, self[f"figure-{number}-{position}"])
+                    for position, figure in enumerate(step.figures)
+                ],
+            )
+            for number, step in enumerate(self.steps)
+        ]
+
+
+class LiftForm(Form):
+    """Asks for the full capacity wherever no holdings say what that is."""
+
+    version = forms.IntegerField(widget=forms.HiddenInput)
+
+    def __init__(self, unknown: dict[Profile, str], **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.profiles = {f"restored-{number}": profile for number, profile in enumerate(unknown)}
+        for name, profile in self.profiles.items():
+            self.fields[name] = AmountField(label=f"Restored capacity: {unknown[profile]}")
+
+    @property
+    def stated(self) -> dict[Profile, Decimal]:
+        return {profile: self.cleaned_data[name] for name, profile in self.profiles.items()}
+
+
+class TelephoneForm(Form):
+    name = ParsedField(cells.text_up_to(200), label="Who acknowledged")
+    note = ParsedField(cells.text_up_to(1000), required=False, widget=forms.Textarea({"rows": 3}))
+
+
+class SettingsForm(ModelForm):
+    class Meta:
+        model = CurtailmentSettings
+        fields = ["deadline_minutes", "reminder_minutes"]

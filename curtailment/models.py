@@ -1,0 +1,182 @@
+from datetime import datetime
+from typing import Self
+
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from edigas.codes import DocumentCode
+from edigas.documents.curtailment import CapacityCurtailment
+from edigas.reading import read_as
+from exchange.models import Message
+from registry.actors import Actor
+from registry.db.fields import PeriodModel, code_field
+from registry.models import Participant
+
+
+class CurtailmentQuerySet(models.QuerySet["Curtailment"]):
+    def visible_to(self, actor: Actor) -> Self:
+        """Recipients see only their own notices, never the whole."""
+        return self if actor.is_operator else self.filter(tso=actor.party)
+
+    def in_progress(self) -> Self:
+        return self.filter(pk__in=Notice.objects.unacknowledged().values("curtailment"))
+
+    def for_listing(self) -> Self:
+        def count(notices: NoticeQuerySet) -> models.Subquery:
+            own = notices.filter(curtailment=models.OuterRef("pk"))
+            return models.Subquery(own.values(count=models.Func("pk", function="COUNT")))
+
+        counted = self.annotate(
+            recipient_count=count(Notice.objects.current()),
+            waiting_count=count(Notice.objects.unacknowledged()),
+        )
+        return counted.select_related("tso").order_by("-id")
+
+
+class Summarised(PeriodModel):
+    """A CAPCUR in the archive, with enough of it copied out for a list."""
+
+    message = models.OneToOneField(Message, models.PROTECT, related_name="+")
+    point_names = models.TextField()
+
+    class Meta:
+        abstract = True
+
+    def read_document(self) -> CapacityCurtailment:
+        return read_as(CapacityCurtailment, self.message.xml)
+
+
+class Curtailment(Summarised):
+    """A TSO's CAPCUR in its latest version."""
+
+    tso = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    code: DocumentCode = code_field(DocumentCode)
+    identification = models.CharField(max_length=35)
+    version = models.PositiveSmallIntegerField()
+    # Empty for a broadcast.
+    addressee = models.ForeignKey(Participant, models.PROTECT, null=True, related_name="+")
+    is_lifted = models.BooleanField(default=False)
+    issued_at = models.DateTimeField()
+    acknowledge_by = models.DateTimeField()
+    # Empty once the deadline has been dealt with.
+    follow_up_at = models.DateTimeField(null=True)
+
+    objects = CurtailmentQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["tso", "code", "identification"], name="curtailment_once"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Curtailment {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("curtailment:board", args=[self.pk])
+
+    @property
+    def fits_the_form(self) -> bool:
+        return self.addressee_id is None and self.code == DocumentCode.CHANGED_CAPACITY
+
+
+class NoticeQuerySet(models.QuerySet["Notice"]):
+    def current(self) -> Self:
+        return self.filter(is_current=True)
+
+    def unacknowledged(self) -> Self:
+        return (
+            self.current()
+            .filter(telephoned_at=None)
+            .exclude(message__state=Message.State.ACKNOWLEDGED)
+        )
+
+    def overdue(self, now: datetime) -> Self:
+        return self.unacknowledged().filter(curtailment__acknowledge_by__lte=now)
+
+    def for_listing(self) -> Self:
+        related = self.select_related("curtailment__tso", "recipient", "message")
+        return related.defer("message__content").order_by("-id")
+
+
+class Notice(Summarised):
+    """One version of what one recipient is told."""
+
+    class State(models.TextChoices):
+        QUEUED = "queued"
+        DELIVERED = "delivered"
+        ACKNOWLEDGED = "acknowledged"
+        REFUSED = "refused"
+        FAILED = "failed"
+        OVERDUE = "overdue"
+        REPLACED = "replaced"
+
+    curtailment = models.ForeignKey(Curtailment, models.PROTECT, related_name="notices")
+    recipient = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    is_current = models.BooleanField(default=True)
+    restores = models.BooleanField(default=False)
+    telephoned_at = models.DateTimeField(null=True)
+    telephoned_with = models.CharField(max_length=200, blank=True)
+    telephone_note = models.TextField(blank=True)
+
+    objects = NoticeQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["curtailment", "recipient"],
+                condition=models.Q(is_current=True),
+                name="one_current_notice",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{'Capacity restored' if self.restores else 'Curtailment'} at {self.point_names}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("curtailment:notice", args=[self.pk])
+
+    @property
+    def is_acknowledged(self) -> bool:
+        return bool(self.telephoned_at) or self.message.state == Message.State.ACKNOWLEDGED
+
+    @property
+    def state(self) -> "Notice.State":
+        if not self.is_current:
+            return self.State.REPLACED
+        if self.is_acknowledged:
+            return self.State.ACKNOWLEDGED
+        if self.message.state == Message.State.REJECTED:
+            return self.State.REFUSED
+        if (
+            self.message.state != Message.State.FAILED
+            and self.curtailment.acknowledge_by <= timezone.now()
+        ):
+            return self.State.OVERDUE
+        return self.State(self.message.state)
+
+
+_MINUTES = [MinValueValidator(1), MaxValueValidator(10_080)]
+
+
+class CurtailmentSettings(models.Model):
+    tso = models.OneToOneField(Participant, models.PROTECT, related_name="+")
+    deadline_minutes = models.PositiveSmallIntegerField(
+        "minutes that recipients have to acknowledge", default=30, validators=_MINUTES
+    )
+    reminder_minutes = models.PositiveSmallIntegerField(
+        "minutes between reminders", default=10, validators=_MINUTES
+    )
+
+    class Meta:
+        verbose_name = "curtailment settings"
+
+    def __str__(self) -> str:
+        return f"curtailment settings of {self.tso}"
+
+    @classmethod
+    def of(cls, tso: Participant) -> "CurtailmentSettings":
+        return cls.objects.filter(tso=tso).first() or cls(tso=tso)

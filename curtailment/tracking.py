@@ -1,0 +1,111 @@
+"""Getting every recipient to acknowledge."""
+
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.urls import reverse
+
+from curtailment.models import Curtailment, CurtailmentSettings, Notice
+from edigas.codes import Reason
+from edigas.faults import Refusal
+from exchange import alerts, deliveries, due_work, intake
+from exchange.acknowledgements import positive_acknowledgement_of
+from exchange.models import Message
+from registry import audit
+from registry.actors import Actor
+from registry.db.locks import Lock, lock
+from registry.models import Participant
+from ui import formats
+
+FOLLOW_UP = "curtailment.follow_up"
+_NAMED_IN_AN_ALERT = 50
+
+
+def start_clock(curtailment: Curtailment, now: datetime) -> None:
+    """Save a new version, whose recipients have the full time to acknowledge."""
+    settings = CurtailmentSettings.of(curtailment.tso)
+    curtailment.issued_at = now
+    curtailment.acknowledge_by = now + timedelta(minutes=settings.deadline_minutes)
+    _plan_follow_up(curtailment, settings, now)
+
+
+def follow_up(curtailment_id: int, now: datetime) -> None:
+    """Remind those who are silent and, at the deadline, alert the TSO and the operators."""
+    curtailment = Curtailment.objects.get(pk=curtailment_id)
+    lock(Lock.CURTAILMENTS, curtailment.tso_id)
+    curtailment.refresh_from_db()
+    if curtailment.follow_up_at is None:
+        return
+    if now < curtailment.follow_up_at:
+        due_work.schedule(FOLLOW_UP, curtailment.pk, due_at=curtailment.follow_up_at)
+        return
+    waiting = list(curtailment.notices.unacknowledged().for_listing())
+    _remind(
+        curtailment,
+        [n.recipient for n in waiting if n.message.state != Message.State.REJECTED],
+        now,
+    )
+    if waiting and now < curtailment.acknowledge_by:
+        _plan_follow_up(curtailment, CurtailmentSettings.of(curtailment.tso), now)
+        return
+    curtailment.follow_up_at = None
+    curtailment.save(update_fields=["follow_up_at"])
+    if waiting:
+        names = ", ".join(notice.recipient.name for notice in waiting[:_NAMED_IN_AN_ALERT])
+        alerts.raise_alert(
+            to=[curtailment.tso, alerts.OPERATORS],
+            subject=f"{len(waiting)} overdue: {curtailment} at {curtailment.point_names}",
+            body=f"The deadline was {formats.moment(curtailment.acknowledge_by)}. Contact {names}.",
+            path=curtailment.get_absolute_url(),
+            now=now,
+        )
+
+
+def acknowledge(*, notice: Notice, actor: Actor, now: datetime) -> None:
+    """Send the ACKNOW that the recipient's own system would."""
+    _require_current(notice)
+    if notice.message.state != Message.State.ACKNOWLEDGED:
+        intake.submit(positive_acknowledgement_of(notice.message, now=now), actor=actor, now=now)
+
+
+@transaction.atomic
+def record_telephone_call(
+    *, notice: Notice, name: str, note: str, actor: Actor, now: datetime
+) -> None:
+    _require_current(notice)
+    notice.telephoned_at, notice.telephoned_with, notice.telephone_note = now, name, note
+    notice.save(update_fields=["telephoned_at", "telephoned_with", "telephone_note"])
+    detail = f"{notice.message}: {name} of {notice.recipient.eic}. {note}"
+    audit.record(actor, "Recorded an acknowledgement by telephone", detail)
+
+
+@transaction.atomic
+def resend(*, notice: Notice, actor: Actor, now: datetime) -> None:
+    _require_current(notice)
+    deliveries.send_again(notice.message.deliveries.all(), actor=actor, now=now)
+    if not notice.is_acknowledged:
+        _remind(notice.curtailment, [notice.recipient], now)
+
+
+def _require_current(notice: Notice) -> None:
+    if not notice.is_current:
+        message = "A newer version has replaced this notice. Read and acknowledge that one."
+        raise Refusal(Reason.SUPERSEDED, message)
+
+
+def _plan_follow_up(curtailment: Curtailment, settings: CurtailmentSettings, now: datetime) -> None:
+    reminder = now + timedelta(minutes=settings.reminder_minutes)
+    curtailment.follow_up_at = min(reminder, curtailment.acknowledge_by)
+    curtailment.save()
+    due_work.schedule(FOLLOW_UP, curtailment.pk, due_at=curtailment.follow_up_at)
+
+
+def _remind(curtailment: Curtailment, recipients: list[Participant], now: datetime) -> None:
+    alerts.raise_alert(
+        to=recipients,
+        subject=f"Reminder: acknowledge the curtailment from {curtailment.tso}",
+        body=f"Your acknowledgement is due by {formats.moment(curtailment.acknowledge_by)}.",
+        path=reverse("curtailment:list"),
+        on_screen=False,
+        now=now,
+    )

@@ -1,0 +1,187 @@
+"""Sending, revising and lifting a curtailment."""
+
+from datetime import datetime, timedelta
+from typing import Any
+from urllib.parse import urlencode
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+
+from curtailment import planning, restoring
+from curtailment.forms import (
+    COLUMNS,
+    CurtailmentForm,
+    FiguresForm,
+    LiftForm,
+    RestrictionForm,
+    RestrictionFormSet,
+    SettingsForm,
+    restrictions_in_file,
+)
+from curtailment.models import Curtailment, CurtailmentSettings, Notice
+from edigas.codes import Cause, DocumentCode, Reason, Unit
+from edigas.documents.curtailment import CapacityCurtailment
+from edigas.faults import Refusal
+from edigas.gas_days import gas_day, gas_day_of
+from edigas.values import plain
+from exchange import intake
+from exchange.identity import new_identification
+from registry import audit, holdings
+from registry.access import Request, open_to
+from registry.actors import Audience
+from registry.models import Participant
+from ui.forms import form_page, posted, refusals_shown_on
+from ui.spreadsheets.writing import download
+from ui.uploads import SpreadsheetForm
+
+
+@open_to(Audience.TSO, acting=True)
+def dispatch(request: Request, pk: int | None = None) -> HttpResponseBase:
+    if "format" in request.GET:
+        return download(request, "curtailment", [column.name for column in COLUMNS], [])
+    tso, now = request.actor.party, timezone.now()
+    revised = _own_broadcast(tso, pk) if pk else None
+    action, points = request.POST.get("action"), list(tso.points.all())
+    header, rows = _starting_point(revised, points, now) if request.method != "POST" else ({}, [])
+    form = CurtailmentForm(initial=header, **posted(request))
+    upload = SpreadsheetForm(**posted(request) if action == "load" else {})
+    if upload.is_valid():
+        with refusals_shown_on(upload):
+            loaded = restrictions_in_file(upload.content, tso, upload.cleaned_data["encoding"])
+            rows = [RestrictionForm.initial_for(each) for each in loaded]
+    formset = RestrictionFormSet(
+        initial=rows, form_kwargs={"points": points}, **{} if rows else posted(request)
+    )
+    context: dict[str, Any] = {
+        "form": form,
+        "formset": formset,
+        "upload": upload,
+        "revised": revised,
+    }
+
+    if action in ("preview", "send") and form.is_valid() and formset.is_valid():
+        with refusals_shown_on(form):
+            kept = [row for row in formset if row.cleaned_data and not row.cleaned_data["DELETE"]]
+            steps = planning.plan([row.restriction for row in kept], form.cleaned_data["unit"])
+            figures = FiguresForm(steps, request.POST)
+            if figures.is_valid():
+                figures.apply()
+            document = _document(form, steps, tso, now)
+            if action == "send" and figures.is_valid():
+                message = intake.submit(document, actor=request.actor, now=now)
+                messages.success(request, "The curtailment is on its way.")
+                return redirect(Curtailment.objects.get(message=message))
+            if action == "send" and not figures.is_bound:
+                messages.warning(request, "Nothing was sent: the figures have changed. Check them.")
+            context["preview"] = _preview(request, document, figures, now)
+    return render(request, "curtailment/dispatch.html", context)
+
+
+def _own_broadcast(tso: Participant, pk: int) -> Curtailment:
+    return get_object_or_404(
+        Curtailment, pk=pk, tso=tso, addressee=None, code=DocumentCode.CHANGED_CAPACITY
+    )
+
+
+def _starting_point(
+    revised: Curtailment | None, points: list[Any], now: datetime
+) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    if revised is None:
+        next_hour = now.replace(minute=0, second=0, microsecond=0) + timedelta(hours=1)
+        row = {"start": next_hour, "end": gas_day(gas_day_of(next_hour)).end}
+        only_point = {"point": points[0].pk} if len(points) == 1 else {}
+        return {"identification": new_identification("CUR", now), "version": 1}, [row | only_point]
+    document = revised.read_document()
+    first = document.points[0]
+    causes = (each.cause for _, periods in restoring.profiles_in(first) for each in periods)
+    header = {
+        "identification": revised.identification,
+        "version": revised.version + 1,
+        "unit": first.unit,
+        "cause": next(filter(None, causes), Cause.UNPLANNED),
+    }
+    restrictions = planning.restrictions_in(document, revised.tso, first.unit)
+    return header, [RestrictionForm.initial_for(each) for each in restrictions]
+
+
+def _document(
+    form: CurtailmentForm, steps: list[planning.Step], tso: Participant, now: datetime
+) -> CapacityCurtailment:
+    data = form.cleaned_data
+    return planning.broadcast_of(steps, data["unit"], data["cause"], form.header(tso, now))
+
+
+def _preview(
+    request: Request, document: CapacityCurtailment, figures: FiguresForm, now: datetime
+) -> dict[str, Any]:
+    with intake.rehearsal(document, actor=request.actor, now=now) as message:
+        sent = Notice.objects.filter(curtailment__message=message, message__created_at=now)
+        notices = list(sent.for_listing())
+    owners = holdings.account_owners(request.actor.party)
+    shippers = Participant.objects.in_bulk(set(owners.values()))
+    unit = document.points[0].unit
+    return {
+        "figures": figures,
+        "unit": unit,
+        "notices": notices,
+        "steps": [
+            {
+                "step": step,
+                "buy_back_url": _buy_back_url(step, unit) if step.firm_cut else None,
+                "rows": [
+                    (shippers.get(owners.get(f.account or "", 0)), f, field) for f, field in own
+                ],
+            }
+            for step, own in figures.by_step()
+        ],
+    }
+
+
+def _buy_back_url(step: planning.Step, unit: Unit) -> str:
+    query = {
+        "point": step.point.pk,
+        "direction": step.direction,
+        "quantity": plain(step.firm_cut),
+        "unit": unit,
+        "period": step.period,
+    }
+    return f"{reverse('auctions:request')}?{urlencode(query)}"
+
+
+@open_to(Audience.TSO, acting=True)
+def lift(request: Request, pk: int) -> HttpResponse:
+    curtailment, now = (
+        get_object_or_404(Curtailment, pk=pk, tso=request.actor.party),
+        timezone.now(),
+    )
+    unknown = restoring.unknown_profiles(curtailment)
+    form = LiftForm(unknown, initial={"version": curtailment.version}, **posted(request))
+    if form.is_valid():
+        with refusals_shown_on(form):
+            if form.cleaned_data["version"] != curtailment.version:
+                raise Refusal(
+                    Reason.SUPERSEDED, "The curtailment has changed meanwhile. Look at it again."
+                )
+            document = restoring.lifting_version(curtailment, stated=form.stated, now=now)
+            intake.submit(document, actor=request.actor, now=now, options=restoring.LIFT)
+            messages.success(request, "Everyone is being told of the restored capacity.")
+            return redirect(curtailment)
+    lead = (
+        "Every recipient is told that it has its full capacity from now on, and must acknowledge."
+    )
+    title = f"Lift the curtailment at {curtailment.point_names}"
+    return form_page(request, form, title=title, lead=lead, submit="Lift the curtailment")
+
+
+@open_to(Audience.TSO, acting=True)
+def edit_settings(request: Request) -> HttpResponse:
+    form = SettingsForm(instance=CurtailmentSettings.of(request.actor.party), **posted(request))
+    if form.is_valid():
+        audit.save_settings(request.actor, form.instance)
+        messages.success(request, "Saved the curtailment settings.")
+        return redirect("curtailment:list")
+    return form_page(request, form, title="Curtailment settings")
