@@ -1,0 +1,1 @@
+"""Reverse auctions: intake, publication, bids, clearing and results."""

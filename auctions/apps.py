@@ -1,0 +1,14 @@
+from django.apps import AppConfig
+
+
+class AuctionsConfig(AppConfig):
+    name = "auctions"
+
+    def ready(self) -> None:
+        from auctions import bidding, lifecycle, requests
+        from edigas.codes import DocumentCode
+        from exchange import due_work, handlers
+
+        handlers.register(requests.take_request, DocumentCode.AUCTION_REQUEST)
+        handlers.register(bidding.take_bid, DocumentCode.BID)
+        due_work.register(lifecycle.ADVANCE, lifecycle.advance_by_id)

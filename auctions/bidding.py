@@ -1,0 +1,150 @@
+"""Taking a bid (AUCBID): placed, changed or withdrawn."""
+
+import re
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Q
+
+from auctions import bid_rules, closing, exposure, lifecycle, security
+from auctions.clearing import first_come
+from auctions.locking import locked
+from auctions.models import Auction, Bid
+from edigas.codes import Reason
+from edigas.documents.bid import AuctionBid
+from edigas.faults import Refusal, quoted
+from edigas.values import plain
+from exchange.handlers import Submission
+from registry.models import Participant
+from registry.quantities import ZERO
+from ui import formats
+
+_NUMBER = re.compile(r"(#?)([1-9]\d{0,17})", re.ASCII)
+
+
+def take_bid(submission: Submission[AuctionBid]) -> str:
+    document, shipper, now = submission.document, submission.sender, submission.now
+    previous = None
+    if document.version > 1:
+        previous = (
+            Bid.objects.filter(shipper=shipper, identification=document.identification)
+            .order_by("version")
+            .last()
+        )
+    named = _named_auction(document, shipper, previous, now)
+    auction = locked(named.pk, shared=not named.is_first_come)
+    if auction.request_id != named.request_id:
+        raise Refusal(
+            Reason.SEMANTIC, f"{auction} has just been amended. Check its terms and bid again."
+        )
+    _require_open(document, auction, now)
+
+    bid = Bid(
+        auction=auction,
+        shipper=shipper,
+        message=submission.message,
+        received_at=now,
+        round_number=auction.round_number,
+        **terms_of(document, auction, auction.round_price),
+    )
+    submission.refuse_any(bid_rules.faults(document, bid, previous))
+    if previous:
+        Bid.objects.filter(pk=previous.pk).update(status=Bid.Status.REPLACED)
+    if not document.is_withdrawal:
+        submission.refuse_any(exposure.faults(document, bid))
+    if auction.is_first_come:
+        return _trade(bid, now)
+    security.secure(bid, replacing=previous, now=now)
+    bid.save()
+    return (
+        f"The bid is {'withdrawn from' if document.is_withdrawal else 'in'} auction {auction.pk}."
+    )
+
+
+def terms_of(document: AuctionBid, auction: Auction, round_price: Decimal | None) -> dict[str, Any]:
+    standing_price = (round_price if auction.is_clock else auction.published_price) or ZERO
+    return {
+        "identification": document.identification,
+        "version": document.version,
+        "bidder_reference": document.bidder_reference,
+        "status": Bid.Status.WITHDRAWN if document.is_withdrawal else Bid.Status.LIVE,
+        "quantity": document.quantity,
+        "minimum": document.minimum_quantity,
+        "price": standing_price if document.price is None else document.price,
+        "names_price": document.price is not None,
+    }
+
+
+def _trade(bid: Bid, now: datetime) -> str:
+    auction = bid.auction
+    award = first_come.take(bid.offer, remaining=auction.shortfall)
+    if not award.quantity:
+        left = formats.with_unit(auction.shortfall, auction.unit)
+        raise Refusal(
+            Reason.WRONG_QUANTITY, f"Only {left} is still wanted, less than your minimum."
+        )
+    bid.save()
+    closing.allocate(auction, {bid.pk: award}, {bid.pk: bid})
+    security.secure(bid, replacing=None, now=now)
+    bid.save(update_fields=["security"])
+    auction.bought, auction.clearing_price = (
+        auction.bought + award.quantity,
+        auction.published_price,
+    )
+    auction.save(update_fields=["bought", "clearing_price"])
+    if not auction.shortfall:
+        closing.finish(auction, Auction.State.CLOSED, now)
+        lifecycle.schedule_next(auction, now)
+    return f"Bought {plain(award.quantity)} {auction.unit.label} in auction {auction.pk}."
+
+
+def _named_auction(
+    document: AuctionBid, shipper: Participant, previous: Bid | None, now: datetime
+) -> Auction:
+    """An auction that the shipper may not bid in is answered just like one that does not exist."""
+    reference = document.contract_reference
+    named = Q(contract_reference=reference)
+    if number := _NUMBER.fullmatch(reference):
+        named |= Q(pk=int(number[2]))
+    candidates = Auction.objects.published().admitting(shipper).filter(named)
+    if previous:
+        candidates = candidates.filter(pk=previous.auction_id)
+    found = list(candidates.unfinished()) or list(candidates.order_by("-id")[:1])
+    if number and number[1]:
+        found = [each for each in found if each.pk == int(number[2])] or found
+    found = [each for each in found if each.is_open(now)] or found[:1]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        numbers = " or ".join(f"#{each.pk}" for each in found)
+        problem = f"names several open auctions; give the auction's number instead: {numbers}."
+    elif previous:
+        problem = (
+            f"is not auction {previous.auction_id}, which this bid is in; use a new identification."
+        )
+    else:
+        problem = "names no auction that you can bid in; check it against the specification."
+    raise Refusal.of(
+        document.fault(
+            "contract_reference", Reason.UNKNOWN_CONTRACT, f"{quoted(reference)} {problem}"
+        )
+    )
+
+
+def _require_open(document: AuctionBid, auction: Auction, now: datetime) -> None:
+    reason = Reason.AFTER_DEADLINE
+    if auction.is_finished:
+        problem = f"{auction} is {auction.state}."
+    elif now < auction.opens_at:
+        reason, problem = Reason.SEMANTIC, f"Bidding opens on {formats.moment(auction.opens_at)}."
+    elif now >= auction.ends_at:
+        problem = f"Bidding closed on {formats.moment(auction.ends_at)}."
+    elif now >= auction.bids_due_at:
+        problem = f"Round {auction.round_number} is over. Bid again if another opens."
+    elif auction.round_number > 1 and auction.round_opened_at and now < auction.round_opened_at:
+        # It arrived as its round was closing, and was not meant for the next round's price.
+        problem = f"Round {auction.round_number - 1} is over. Bid again in the next."
+    else:
+        return
+    raise Refusal.of(document.fault("contract_reference", reason, problem))

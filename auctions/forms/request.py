@@ -1,0 +1,200 @@
+from datetime import datetime
+from typing import Any
+
+from crispy_forms.layout import Fieldset, Layout
+from django import forms
+
+from auctions.forms.settings import StepsForm
+from auctions.models import Auction
+from auctions.models.settings import MAX_ROUND_MINUTES
+from auctions.requests import Options
+from edigas.codes import EURO, Availability, CodingScheme, Direction, DocumentCode, Mechanism, Unit
+from edigas.documents.request import AuctionRequest, InvitedShipper, RequestedCapacity
+from edigas.gas_days import gas_day_of, gas_day_start
+from edigas.intervals import Interval
+from edigas.values import Identifier
+from exchange.forms import DocumentForm
+from registry.models import Participant, Point
+from ui import cells
+from ui.fields import (
+    AmountField,
+    CodeField,
+    CurrencyField,
+    Dating,
+    MomentField,
+    ParsedField,
+    PriceField,
+    ReferenceField,
+)
+from ui.forms import Form, shown_when, side_by_side
+
+_CLOCK, _UNIFORM, _FIRST_COME = (
+    Mechanism.ASCENDING_CLOCK,
+    Mechanism.UNIFORM_PRICE,
+    Mechanism.FIRST_COME,
+)
+_USED_BY = {
+    "start_price": (_CLOCK,),
+    "round_minutes": (_CLOCK,),
+    "large_step": (_CLOCK,),
+    "small_step": (_CLOCK,),
+    "posted_price": (_FIRST_COME,),
+    "cap": (_CLOCK, _UNIFORM),
+    "shows_cap": (_CLOCK, _UNIFORM),
+}
+_NEEDED = ("start_price", "round_minutes", "posted_price")
+
+
+class RequestForm(DocumentForm, StepsForm):
+    contract_reference = ReferenceField(help_text="Shippers name the auction by it.")
+    point = forms.ModelChoiceField(Point.objects.none(), empty_label="Choose a point")
+    bookable_point = ReferenceField(required=False, help_text="Your own code for it, if any.")
+    direction = CodeField(Direction)
+    availability = CodeField(Availability)
+    quantity = AmountField(label="Quantity wanted")
+    unit = CodeField(Unit)
+    start = MomentField(label="From gas day", dating=Dating.GAS_DAY_START)
+    end = MomentField(label="Until gas day", dating=Dating.GAS_DAY_END)
+    mechanism = CodeField(Mechanism)
+    currency = CurrencyField(initial=EURO)
+    price_unit = CodeField(
+        Unit,
+        label="Prices are per",
+        required=False,
+        empty_value=None,
+        choices=[("", "The quantity's unit"), *Unit.choices()],
+    )
+    exchange_rate = PriceField(required=False, help_text="Empty: the rate that the platform keeps.")
+    start_price = PriceField(required=False)
+    posted_price = PriceField(required=False)
+    cap = PriceField(label="Price cap", required=False)
+    shows_cap = forms.BooleanField(label="Show the cap to shippers", required=False)
+    round_minutes = forms.IntegerField(
+        label="Round (minutes)", required=False, min_value=1, max_value=MAX_ROUND_MINUTES
+    )
+    publish_at = MomentField(label="Publish at", required=False, help_text="Empty: at once.")
+    starts_at = MomentField(label="Bidding opens")
+    ends_at = MomentField(label="Bidding ends")
+    invited = forms.ModelMultipleChoiceField(
+        Participant.objects.shippers().active(),
+        label="Invite only these shippers",
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text="Choose none to invite all. The list stays private.",
+    )
+
+    def __init__(self, tso: Participant, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.tso = tso
+        self.fields["point"].queryset = tso.points.all()  # type: ignore[attr-defined]
+
+    def layout(self) -> Layout:
+        foreign = [code for code, _ in self.fields["currency"].choices if code != EURO]  # type: ignore[attr-defined]
+        return Layout(
+            "identification",
+            "version",
+            Fieldset(
+                "Capacity to buy back",
+                side_by_side("point", "direction", "availability"),
+                side_by_side("quantity", "unit"),
+                side_by_side("start", "end"),
+                side_by_side("contract_reference", "bookable_point"),
+            ),
+            Fieldset(
+                "Mechanism and price",
+                side_by_side("mechanism", "currency", "price_unit"),
+                shown_when("currency", foreign, "exchange_rate"),
+                shown_when("mechanism", [_FIRST_COME], "posted_price"),
+                shown_when(
+                    "mechanism",
+                    [_CLOCK],
+                    side_by_side("start_price", "round_minutes"),
+                    side_by_side("large_step", "small_step"),
+                ),
+                shown_when("mechanism", _USED_BY["cap"], "cap", "shows_cap"),
+            ),
+            Fieldset(
+                "Timing, in market time (CET/CEST)",
+                side_by_side("starts_at", "ends_at"),
+                side_by_side("publish_at"),
+            ),
+            "invited",
+        )
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        for name, mechanisms in _USED_BY.items():
+            if data.get("mechanism") not in mechanisms:
+                data[name] = None
+                self.errors.pop(name, None)
+            elif name in _NEEDED and data.get(name) is None and name not in self.errors:
+                self.add_error(name, "This mechanism needs it.")
+        if data.get("currency") == EURO:
+            data["exchange_rate"] = None
+            self.errors.pop("exchange_rate", None)
+        if data.get("quantity") == 0:
+            self.add_error("quantity", "Ask for more than zero.")
+        for first, last in (("start", "end"), ("starts_at", "ends_at")):
+            if data.get(first) and data.get(last) and data[last] <= data[first]:
+                self.add_error(last, "The end must be after the start.")
+        self.check_steps()
+        return data
+
+    @property
+    def options(self) -> Options:
+        data = self.cleaned_data
+        return Options(
+            bool(data["shows_cap"]), data["round_minutes"], data["large_step"], data["small_step"]
+        )
+
+    def document(self, now: datetime) -> AuctionRequest:
+        data = self.cleaned_data
+        copied = (
+            "availability",
+            "unit",
+            "currency",
+            "exchange_rate",
+            "direction",
+            "quantity",
+            "cap",
+        )
+        bookable = data["bookable_point"]
+        capacity = RequestedCapacity(
+            **{name: data[name] for name in copied},
+            point=data["point"].identifier,
+            bookable_point=Identifier(bookable, CodingScheme.TSO) if bookable else None,
+            price_unit=data["price_unit"] or data["unit"],
+            invited=tuple(InvitedShipper(party=each.identifier) for each in data["invited"]),
+            period=Interval(data["start"], data["end"]),
+            start_price=data["posted_price" if data["mechanism"] is _FIRST_COME else "start_price"],
+        )
+        return AuctionRequest(
+            **self.header(self.tso, now),
+            code=DocumentCode.AUCTION_REQUEST,
+            validity=capacity.period,
+            contract_reference=data["contract_reference"],
+            auction_period=Interval(data["starts_at"], data["ends_at"]),
+            mechanism=data["mechanism"],
+            # A past time means now. A fixed one keeps a form that is sent twice the same document.
+            publish_at=data["publish_at"] or gas_day_start(gas_day_of(now)),
+            capacity=capacity,
+        )
+
+    @staticmethod
+    def terms_of(auction: Auction) -> dict[str, Any]:
+        """What a new auction takes over from an earlier one: all but its times and reference."""
+        copied = (
+            "point", "bookable_point", "direction", "availability", "quantity", "unit", "mechanism",
+            "currency", "price_unit", "start_price", "cap", "shows_cap", "round_minutes",
+            "large_step", "small_step",
+        )  # fmt: skip
+        terms = {name: value for name in copied if (value := getattr(auction, name)) is not None}
+        return {
+            **terms,
+            "posted_price": auction.published_price,
+            "invited": list(auction.invited.all()),
+        }
+
+
+class CancellationForm(Form):
+    reason = ParsedField(cells.text_up_to(500), help_text="Shown on the auction's page.")

@@ -1,0 +1,191 @@
+from datetime import datetime
+from decimal import Decimal
+from typing import Self
+
+from django.db import models
+from django.urls import reverse
+
+from auctions.clearing import clock
+from edigas.codes import Availability, Direction, Mechanism, Unit
+from edigas.intervals import Interval
+from edigas.values import MAX_DECIMALS
+from exchange.models import Message
+from registry.actors import Actor
+from registry.db.fields import AmountField, PeriodModel, code_field, ends_after_start
+from registry.models import Participant, Point
+from registry.quantities import ZERO, per_day
+
+
+class AuctionQuerySet(models.QuerySet["Auction"]):
+    def published(self) -> Self:
+        return self.exclude(published_at=None)
+
+    def visible_to(self, actor: Actor) -> Self:
+        if actor.is_operator:
+            return self
+        if actor.is_tso:
+            return self.filter(models.Q(published_at__isnull=False) | models.Q(tso=actor.party))
+        return self.published()
+
+    def admitting(self, shipper: Participant) -> Self:
+        invitations = Auction.invited.through.objects.filter(
+            auction=models.OuterRef("pk"), participant=shipper
+        )
+        return self.filter(models.Q(is_by_invitation=False) | models.Exists(invitations))
+
+    def with_bids_of(self, shipper: Participant) -> Self:
+        return self.filter(bids__shipper=shipper).distinct()
+
+    def unfinished(self) -> Self:
+        return self.filter(state__in=Auction.UNFINISHED)
+
+    def finished(self) -> Self:
+        return self.exclude(state__in=Auction.UNFINISHED)
+
+    def for_listing(self) -> Self:
+        return self.select_related("tso", "point").order_by("-id")
+
+
+class Auction(PeriodModel):
+    """Its period is the product's: when the capacity is bought back for."""
+
+    class State(models.TextChoices):
+        SCHEDULED = "scheduled"
+        PUBLISHED = "published"
+        OPEN = "open"
+        CLOSED = "closed"
+        CANCELLED = "cancelled"
+
+    UNFINISHED = (State.SCHEDULED, State.PUBLISHED, State.OPEN)
+
+    # The latest version of the request.
+    request = models.OneToOneField(Message, models.PROTECT, related_name="+")
+    tso = models.ForeignKey(Participant, models.PROTECT, related_name="+", db_index=False)
+    identification = models.CharField(max_length=35)
+    contract_reference = models.CharField(max_length=35, db_index=True)
+    mechanism: Mechanism = code_field(Mechanism)
+    point = models.ForeignKey(Point, models.PROTECT, related_name="+")
+    bookable_point = models.CharField(max_length=35, blank=True)
+    direction: Direction = code_field(Direction)
+    availability: Availability = code_field(Availability)
+    quantity = AmountField()
+    unit: Unit = code_field(Unit)
+    price_unit: Unit = code_field(Unit)
+    currency = models.CharField(max_length=3)
+    exchange_rate = AmountField(null=True)
+    start_price = AmountField(null=True)
+    cap = AmountField(null=True)
+    publish_at = models.DateTimeField()
+    starts_at = models.DateTimeField()
+    ends_at = models.DateTimeField()
+    is_by_invitation = models.BooleanField(default=False)
+    invited = models.ManyToManyField(Participant, related_name="+")
+
+    # From the TSO's settings or its form.
+    shows_cap = models.BooleanField(default=False)
+    round_minutes = models.PositiveSmallIntegerField(null=True)
+    large_step = AmountField(null=True)
+    small_step = AmountField(null=True)
+    security_percent = AmountField(null=True)
+    security_framework = models.CharField(max_length=35, blank=True)
+
+    state = models.CharField(max_length=9, choices=State, default=State.SCHEDULED)
+    published_at = models.DateTimeField(null=True)
+    informed = models.ManyToManyField(Participant, related_name="+")
+    # The round that a clock is in. A Round is stored when it closes.
+    round_number = models.PositiveIntegerField(default=1)
+    round_price = AmountField(null=True)
+    round_opened_at = models.DateTimeField(null=True)
+    round_ends_at = models.DateTimeField(null=True)
+    bought = AmountField(default=ZERO)
+    clearing_price = AmountField(null=True)
+    finished_at = models.DateTimeField(null=True)
+    cancellation_reason = models.TextField(blank=True)
+
+    objects = AuctionQuerySet.as_manager()
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["state", "id"], name="auction_by_state"),
+            models.Index(fields=["tso", "id"], name="auction_by_tso"),
+        ]
+        constraints = [
+            models.UniqueConstraint(fields=["tso", "identification"], name="auction_once"),
+            ends_after_start("auction_product_ends_after_start"),
+        ]
+
+    def __str__(self) -> str:
+        return f"Auction {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("auctions:detail", args=[self.pk])
+
+    @property
+    def is_clock(self) -> bool:
+        return self.mechanism == Mechanism.ASCENDING_CLOCK
+
+    @property
+    def is_first_come(self) -> bool:
+        return self.mechanism == Mechanism.FIRST_COME
+
+    @property
+    def is_finished(self) -> bool:
+        return self.state not in self.UNFINISHED
+
+    @property
+    def auction_period(self) -> Interval:
+        return Interval(self.starts_at, self.ends_at)
+
+    @property
+    def opens_at(self) -> datetime:
+        return max(self.starts_at, self.published_at or self.publish_at)
+
+    @property
+    def bids_due_at(self) -> datetime:
+        return self.round_ends_at or self.ends_at
+
+    def is_open(self, now: datetime) -> bool:
+        """By the clock, so that it does not matter whether a worker is late."""
+        is_running = self.state in (self.State.PUBLISHED, self.State.OPEN)
+        return is_running and self.opens_at <= now < self.ends_at
+
+    def can_be_amended(self, now: datetime) -> bool:
+        is_waiting = self.state in (self.State.SCHEDULED, self.State.PUBLISHED)
+        return is_waiting and now < self.opens_at
+
+    def is_run_by(self, actor: Actor) -> bool:
+        return actor.is_operator or actor.participant == self.tso
+
+    def cap_shown_to(self, actor: Actor) -> Decimal | None:
+        return self.cap if self.shows_cap or self.is_run_by(actor) else None
+
+    @property
+    def published_price(self) -> Decimal | None:
+        """A clock's start price, or the price posted for first come, first served."""
+        if self.is_first_come:
+            return next(price for price in (self.start_price, self.cap, ZERO) if price is not None)
+        return self.start_price if self.is_clock else None
+
+    @property
+    def price_label(self) -> str:
+        return f"{self.currency} per {self.price_unit.label}"
+
+    @property
+    def clock_terms(self) -> clock.Terms:
+        assert self.start_price is not None and self.large_step and self.small_step
+        return clock.Terms(
+            self.quantity, self.start_price, self.large_step, self.small_step, self.cap
+        )
+
+    @property
+    def shortfall(self) -> Decimal:
+        return self.quantity - self.bought
+
+    @property
+    def cost(self) -> Decimal:
+        return self.value_of(self.bought, self.clearing_price or ZERO)
+
+    def value_of(self, quantity: Decimal, price: Decimal) -> Decimal:
+        """In the auction's currency, for the whole product period."""
+        value: Decimal = per_day(quantity, self.unit) * price / per_day(Decimal(1), self.price_unit)
+        return round(value, MAX_DECIMALS)

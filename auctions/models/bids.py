@@ -1,0 +1,134 @@
+from decimal import Decimal
+from typing import Self
+
+from django.db import models
+
+from auctions.clearing.values import Offer, Outcome
+from auctions.models.auction import Auction
+from credit.models import Use
+from exchange.models import Message
+from registry.db.fields import AmountField
+from registry.models import Participant
+from registry.quantities import ZERO
+
+
+class BidQuerySet(models.QuerySet["Bid"]):
+    def live(self) -> Self:
+        return self.filter(status=Bid.Status.LIVE)
+
+    def binding(self) -> Self:
+        """What may yet be bought: live bids, and any that a clock's closed round has counted."""
+        counted = RoundOffer.objects.filter(bid=models.OuterRef("pk"))
+        return self.filter(models.Q(status=Bid.Status.LIVE) | models.Exists(counted))
+
+
+class Bid(models.Model):
+    """One accepted version of an AUCBID. Ids follow the order in which bids were taken."""
+
+    class Status(models.TextChoices):
+        LIVE = "live"
+        REPLACED = "replaced"
+        WITHDRAWN = "withdrawn"
+
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="bids", db_index=False)
+    shipper = models.ForeignKey(Participant, models.PROTECT, related_name="+", db_index=False)
+    message = models.OneToOneField(Message, models.PROTECT, related_name="bid")
+    identification = models.CharField(max_length=35)
+    version = models.PositiveSmallIntegerField()
+    bidder_reference = models.CharField(max_length=35)
+    received_at = models.DateTimeField()
+    round_number = models.PositiveIntegerField()
+    status = models.CharField(max_length=9, choices=Status)
+    quantity = AmountField()
+    minimum = AmountField(null=True)
+    # Where the bid names none: the posted price, or that of the round it came in.
+    price = AmountField()
+    names_price = models.BooleanField()
+    security = models.ForeignKey(Use, models.PROTECT, null=True, related_name="+", db_index=False)
+
+    objects = BidQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["received_at", "id"]
+        indexes = [models.Index(fields=["auction", "shipper"], name="bid_by_auction")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["shipper", "identification", "version"], name="bid_version_once"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Bid {self.identification} version {self.version}"
+
+    @property
+    def booking_reference(self) -> str:
+        return f"A{self.auction_id}-B{self.pk}"
+
+    @property
+    def offer(self) -> Offer:
+        return Offer(self.pk, self.shipper_id, self.quantity, self.price, self.minimum or ZERO)
+
+
+class Round(models.Model):
+    """A closed round of a clock."""
+
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="rounds", db_index=False)
+    number = models.PositiveIntegerField()
+    price = AmountField()
+    supply = AmountField()
+    closed_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [models.UniqueConstraint(fields=["auction", "number"], name="round_once")]
+
+    def __str__(self) -> str:
+        return f"Round {self.number}"
+
+
+class RoundOffer(models.Model):
+    """What one shipper offered in a closed round, and the bid that said so."""
+
+    round = models.ForeignKey(Round, models.PROTECT, related_name="offers")
+    bid = models.ForeignKey(Bid, models.PROTECT, related_name="+")
+    quantity = AmountField()
+
+    def __str__(self) -> str:
+        return f"{self.round}: {self.bid}"
+
+
+class Allocation(models.Model):
+    """What a bid got, which may be nothing, and why."""
+
+    bid = models.OneToOneField(Bid, models.PROTECT, primary_key=True, related_name="allocation")
+    quantity = AmountField()
+    outcome = models.CharField(max_length=20)
+    shared_with = models.PositiveIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return f"{self.bid}: {self.outcome}"
+
+    @property
+    def explanation(self) -> str:
+        match Outcome(self.outcome):
+            case Outcome.FILLED:
+                return "accepted in full"
+            case Outcome.SHARED if self.shared_with:
+                return (
+                    f"shared pro rata with {self.shared_with} other{'s' * (self.shared_with > 1)}"
+                )
+            case Outcome.SHARED:
+                return "accepted in part: the rest of the need"
+            case Outcome.BELOW_MINIMUM:
+                return "below your minimum"
+            case Outcome.PRICE_TOO_HIGH if self.bid.auction.bought:
+                return "above the clearing price"
+            case Outcome.PRICE_TOO_HIGH:
+                return "not accepted at this price"
+            case Outcome.OTHER_BID_COUNTED:
+                return "your offer was set by another bid or round"
+
+    @property
+    def payment(self) -> Decimal:
+        auction = self.bid.auction
+        return auction.value_of(self.quantity, auction.clearing_price or ZERO)

@@ -1,0 +1,35 @@
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+
+from registry.db.fields import AmountField
+from registry.models import Participant
+
+MAX_ROUND_MINUTES = 1440
+
+
+class AuctionSettings(models.Model):
+    """A TSO's defaults. An auction copies them, so a change leaves existing auctions alone."""
+
+    tso = models.OneToOneField(Participant, models.PROTECT, related_name="+")
+    round_minutes = models.PositiveSmallIntegerField(
+        "length of a round (minutes)",
+        default=10,
+        validators=[MinValueValidator(1), MaxValueValidator(MAX_ROUND_MINUTES)],
+    )
+    large_step = AmountField(null=True, blank=True)
+    small_step = AmountField(null=True, blank=True)
+    shows_cap = models.BooleanField("show the price cap to shippers", default=False)
+    security_percent = AmountField("bid security (% of a bid's value)", null=True, blank=True)
+    security_framework = models.CharField(
+        "credit framework to draw it on", max_length=35, blank=True
+    )
+
+    class Meta:
+        verbose_name = "auction settings"
+
+    def __str__(self) -> str:
+        return f"auction settings of {self.tso}"
+
+    @classmethod
+    def of(cls, tso: Participant) -> "AuctionSettings":
+        return cls.objects.filter(tso=tso).first() or cls(tso=tso)

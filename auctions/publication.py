@@ -1,0 +1,57 @@
+"""Telling shippers the terms (REVSPC)."""
+
+from datetime import datetime
+
+from auctions.models import Auction
+from auctions.result_documents import cancellations
+from auctions.series import headers_for
+from edigas.codes import DocumentCode
+from edigas.documents.specification import AuctionSpecification, SpecifiedCapacity, SpecifiedPeriod
+from exchange import outbox
+from registry.models import Participant
+
+
+def announce(auction: Auction, *, now: datetime) -> None:
+    """Send the next version to all concerned, and a cancellation to any who no longer are."""
+    concerned = (
+        auction.invited.all() if auction.is_by_invitation else Participant.objects.shippers()
+    )
+    audience = {shipper for shipper in concerned if not shipper.is_suspended}
+    dropped = set(auction.informed.all()) - audience
+    auction.informed.set(audience)
+    capacity = _capacity(auction)
+    specifications = [
+        outbox.Outgoing(
+            shipper,
+            AuctionSpecification(
+                **header,
+                tso=auction.tso.identifier,
+                auction_period=auction.auction_period,
+                mechanism=auction.mechanism,
+                contract_reference=auction.contract_reference,
+                capacity=capacity,
+            ),
+        )
+        for shipper, header in headers_for(
+            auction, DocumentCode.AUCTION_SPECIFICATION, audience, now
+        )
+    ]
+    outbox.send([*specifications, *cancellations(auction, dropped, now)], now=now)
+
+
+def _capacity(auction: Auction) -> SpecifiedCapacity:
+    period = SpecifiedPeriod(
+        period=auction.period,
+        direction=auction.direction,
+        quantity=auction.quantity,
+        price=auction.published_price,
+    )
+    return SpecifiedCapacity(
+        point=auction.point.identifier,
+        availability=auction.availability,
+        unit=auction.unit,
+        price_unit=auction.price_unit,
+        currency=auction.currency,
+        exchange_rate=auction.exchange_rate,
+        periods=(period,),
+    )

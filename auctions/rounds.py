@@ -1,0 +1,65 @@
+"""Running a clock's rounds."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+from auctions.clearing import clock
+from auctions.models import Auction, Round, RoundOffer
+from edigas.intervals import Interval
+from exchange import uptime
+
+# Nobody could bid in a shorter one, so the auction's end stops the clock before it.
+SHORTEST_ROUND = timedelta(seconds=30)
+
+
+def closed_rounds(auction: Auction) -> list[clock.Round]:
+    stored = {each.pk: clock.Round(each.price, {}) for each in auction.rounds.all()}
+    for each in (
+        RoundOffer.objects.filter(round__auction=auction).select_related("bid").order_by("id")
+    ):
+        stored[each.round_id].offers[each.bid.shipper_id] = replace(
+            each.bid.offer, quantity=each.quantity
+        )
+    return list(stored.values())
+
+
+def open_round(auction: Auction, now: datetime) -> None:
+    assert auction.round_minutes
+    auction.round_opened_at = now
+    auction.round_ends_at = min(now + timedelta(minutes=auction.round_minutes), auction.ends_at)
+
+
+def end_round(auction: Auction, now: datetime) -> bool:
+    """Count the round that is over and open the next. False if the clock has stopped."""
+    assert auction.round_opened_at and auction.round_ends_at and auction.round_price is not None
+    has_time = auction.ends_at - now >= SHORTEST_ROUND
+    lasted = Interval(auction.round_opened_at, auction.round_ends_at)
+    if lasted.is_empty or uptime.was_down_during(lasted, now=now):
+        if has_time:
+            open_round(auction, now)
+            return True
+        # A bid that was answered 01G must be in the result, so its round counts after all.
+        if not auction.bids.filter(round_number=auction.round_number).exists():
+            return False
+
+    terms, earlier = auction.clock_terms, closed_rounds(auction)
+    held = clock.hold_round(
+        terms, earlier, auction.round_price, [bid.offer for bid in auction.bids.live()]
+    )
+    stored = Round.objects.create(
+        auction=auction,
+        number=auction.round_number,
+        price=held.price,
+        supply=held.supply,
+        closed_at=now,
+    )
+    RoundOffer.objects.bulk_create(
+        RoundOffer(round=stored, bid_id=offer.key, quantity=offer.quantity)
+        for offer in held.offers.values()
+    )
+    price = clock.next_price(terms, [*earlier, held])
+    if price is None or not has_time:
+        return False
+    auction.round_number, auction.round_price = auction.round_number + 1, price
+    open_round(auction, now)
+    return True

@@ -1,0 +1,25 @@
+from django.urls import path
+
+from auctions import api, feeds
+from auctions.views import bids, public, requests
+
+app_name = "auctions"
+urlpatterns = [
+    path("", public.auction_list, name="list"),
+    path("auctions/feed.atom", feeds.atom, name="atom"),
+    path("auctions/calendar.ics", feeds.calendar, name="calendar"),
+    path("auctions/new/", requests.request_auction, name="request"),
+    path("auctions/settings/", requests.edit_settings, name="settings"),
+    path("auctions/<int:pk>/", public.auction_detail, name="detail"),
+    path("auctions/<int:pk>/progress/", public.progress, name="progress"),
+    path("auctions/<int:pk>/result/", public.download_result, name="download"),
+    path("auctions/<int:pk>/copy/", requests.request_auction, name="copy"),
+    path("auctions/<int:pk>/amend/", requests.request_auction, {"amends": True}, name="amend"),
+    path("auctions/<int:pk>/cancel/", requests.cancel, name="cancel"),
+    path("auctions/<int:pk>/bid/", bids.place_bid, name="bid"),
+    path("auctions/<int:pk>/bid-value/", bids.bid_value, name="bid_value"),
+    path("auctions/bids/<int:pk>/withdraw/", bids.withdraw_bid, name="withdraw"),
+    path("api/v1/auctions/", api.Auctions.as_view(), name="api_list"),
+    path("api/v1/auctions/<int:pk>/", api.AuctionDetail.as_view(), name="api_detail"),
+    path("api/v1/auctions/<int:pk>/bids/", api.Bids.as_view(), name="api_bids"),
+]

@@ -1,0 +1,123 @@
+"""Working a result out again from the archived documents."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from auctions import bidding, closing
+from auctions.clearing import clock
+from auctions.clearing.values import Offer, Result
+from auctions.models import Allocation, Auction, Bid
+from auctions.series import series_name
+from edigas.codes import DocumentCode, Reason
+from edigas.documents.bid import AuctionBid
+from edigas.documents.request import AuctionRequest
+from edigas.documents.results import AuctionResults
+from edigas.faults import Refusal
+from edigas.reading import read_as
+from edigas.values import plain
+from exchange.models import Message
+from exchange.models.archive import digest_of
+from registry.quantities import ZERO
+
+
+def differences(auction: Auction) -> list[str]:
+    if auction.clearing_price is None or not auction.is_finished:
+        raise Refusal(Reason.SEMANTIC, f"{auction} is {auction.state} and has no result to verify.")
+    bids = list(auction.bids.select_related("message"))
+    altered = [
+        m for m in (auction.request, *(b.message for b in bids)) if digest_of(m.xml) != m.digest
+    ]
+    if altered:
+        return [f"Message {each.pk} no longer matches its checksum." for each in altered]
+
+    found = [*_request_differences(auction), *_unrecorded_bids(auction)]
+    held = _replay_rounds(auction, bids, found) if auction.is_clock else []
+    result = closing.result_of(auction, _live_offers(auction, bids, held), held)
+    return [
+        *found,
+        *_result_differences(auction, result, bids),
+        *_notice_differences(auction, result),
+    ]
+
+
+def _differs(name: str, recorded: Decimal | None, worked_out: Decimal | None) -> Iterator[str]:
+    if recorded != worked_out:
+        shown = ("nothing" if each is None else plain(each) for each in (recorded, worked_out))
+        yield "{}: recorded {}, but the documents give {}.".format(name, *shown)
+
+
+def _request_differences(auction: Auction) -> Iterator[str]:
+    asked = read_as(AuctionRequest, auction.request.xml).capacity
+    if asked.quantity:  # Otherwise it is the version that ended a first-come auction early.
+        yield from _differs("Quantity wanted", auction.quantity, asked.quantity)
+        yield from _differs("Start price", auction.start_price, asked.start_price)
+        yield from _differs("Cap", auction.cap, asked.cap)
+
+
+def _unrecorded_bids(auction: Auction) -> Iterator[str]:
+    accepted = Message.objects.filter(
+        document_code=DocumentCode.BID,
+        state=Message.State.ACCEPTED,
+        created_at__range=(auction.opens_at, auction.ends_at),
+        bid=None,
+    )
+    for message in accepted:
+        yield f"Message {message.pk}, a bid accepted while this auction was open, is in no auction."
+
+
+def _live_offers(
+    auction: Auction, bids: list[Bid], held: list[clock.Round], *, price: Decimal | None = None
+) -> list[Offer]:
+    """The latest version of each bid, read from its XML. With `price`, as of the next round."""
+    prices = [*(each.price for each in held), price]
+    latest: dict[tuple[int, str], Bid] = {}
+    for stored in sorted(bids, key=lambda bid: bid.pk):
+        if price is None or stored.round_number <= len(prices):
+            round_price = prices[min(stored.round_number, len(prices)) - 1]
+            terms = bidding.terms_of(read_as(AuctionBid, stored.message.xml), auction, round_price)
+            sender, received_at = stored.message.participant_id, stored.message.created_at
+            latest[sender, terms["identification"]] = Bid(
+                pk=stored.pk, shipper_id=sender, received_at=received_at, **terms
+            )
+    in_order = sorted(latest.values(), key=lambda bid: (bid.received_at, bid.pk))
+    return [bid.offer for bid in in_order if bid.status == Bid.Status.LIVE]
+
+
+def _replay_rounds(auction: Auction, bids: list[Bid], found: list[str]) -> list[clock.Round]:
+    terms, held = auction.clock_terms, list[clock.Round]()
+    for stored in auction.rounds.all():
+        price = clock.next_price(terms, held)
+        found += _differs(f"Price of round {stored.number}", stored.price, price)
+        if price is None:
+            break
+        held.append(
+            clock.hold_round(terms, held, price, _live_offers(auction, bids, held, price=price))
+        )
+        found += _differs(f"Supply in round {stored.number}", stored.supply, held[-1].supply)
+    return held
+
+
+def _result_differences(auction: Auction, result: Result, bids: list[Bid]) -> Iterator[str]:
+    yield from _differs("Clearing price", auction.clearing_price, result.price)
+    yield from _differs("Quantity bought", auction.bought, result.bought)
+    recorded = dict(Allocation.objects.filter(bid__auction=auction).values_list("bid", "quantity"))
+    for bid in bids:
+        award = result.awards.get(bid.pk)
+        yield from _differs(
+            f"Booking {bid.booking_reference}",
+            recorded.get(bid.pk),
+            award.quantity if award else None,
+        )
+
+
+def _notice_differences(auction: Auction, result: Result) -> Iterator[str]:
+    sent = Message.objects.mailbox_of(auction.tso).filter(
+        document_code=DocumentCode.DETAILED_RESULTS,
+        identification=series_name(auction, auction.tso),
+    )
+    if (message := sent.order_by("version").last()) is None:
+        yield "The detailed results sent to the TSO are not in the archive."
+        return
+    told = read_as(AuctionResults, message.xml)
+    yield from _differs("Clearing price sent to the TSO", told.clearing_price, result.price)
+    yield from _differs("Quantity sent to the TSO", told.allocated_quantity or ZERO, result.bought)

@@ -1,0 +1,56 @@
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+
+from auctions import security
+from auctions.forms.bid import BidForm, withdrawal_of
+from auctions.models import Bid
+from auctions.views.public import auction_page, visible_auction
+from exchange import intake
+from registry.access import Request, open_to
+from registry.actors import Audience
+from ui.forms import refusals_flashed, refusals_shown_on
+
+
+@open_to(Audience.SHIPPER)
+@require_POST
+def place_bid(request: Request, pk: int) -> HttpResponse:
+    auction, now = visible_auction(request, pk), timezone.now()
+    form = BidForm(auction, data=request.POST)
+    if form.is_valid():
+        with refusals_shown_on(form):
+            intake.submit(form.document(request.actor.party, now), actor=request.actor, now=now)
+            messages.success(request, "Your bid is accepted.")
+            return redirect(auction)
+    return auction_page(request, auction, form)
+
+
+@open_to(Audience.SHIPPER)
+@require_POST
+def bid_value(request: Request, pk: int) -> HttpResponse:
+    """Worked out here, so that the figure shown is exact and is read as the bid will be."""
+    auction = visible_auction(request, pk)
+    form = BidForm(auction, data=request.POST)
+    form.is_valid()
+    context: dict[str, object] = {"auction": auction}
+    quantity = form.cleaned_data.get("quantity")
+    if quantity and "price" not in form.errors:
+        context |= {
+            "quantity": quantity,
+            "price": form.price_meant,
+            "value": auction.value_of(quantity, form.price_meant),
+            "security": security.amount_for(auction, quantity, form.price_meant),
+        }
+    return render(request, "auctions/_value.html", context)
+
+
+@open_to(Audience.SHIPPER)
+@require_POST
+def withdraw_bid(request: Request, pk: int) -> HttpResponse:
+    bid, now = get_object_or_404(Bid, pk=pk, shipper=request.actor.party), timezone.now()
+    with refusals_flashed(request):
+        intake.submit(withdrawal_of(bid, now), actor=request.actor, now=now)
+        messages.success(request, "Your bid is withdrawn.")
+    return redirect(bid.auction)
