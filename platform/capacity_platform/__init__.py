@@ -1,0 +1,1 @@
+"""Ties the apps together: settings, URLs, commands, home pages and the demo."""

@@ -1,0 +1,20 @@
+"""`capacity-platform` and `manage.py`."""
+
+import os
+import sys
+
+from django.core.management import execute_from_command_line
+
+
+def main() -> None:
+    command = sys.argv[1] if len(sys.argv) > 1 else ""
+    if command == "validate":
+        # Without the settings, which would create the data folder.
+        from capacity_platform.management.commands.validate import Command
+
+        Command().run_from_argv(sys.argv)
+        return
+    if command == "demo":
+        os.environ["DJANGO_SETTINGS_MODULE"] = "capacity_platform.demo.settings"
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "capacity_platform.settings")
+    execute_from_command_line(sys.argv)

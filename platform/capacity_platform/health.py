@@ -1,0 +1,70 @@
+"""Routes for machines: health, readiness and metrics."""
+
+import hmac
+from collections.abc import Callable
+from datetime import timedelta
+
+from django.conf import settings
+from django.db import Error as DatabaseError
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.utils import timezone
+from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Gauge, generate_latest
+
+from capacity_platform import vitals
+from exchange import uptime
+from exchange.models import Message
+
+_GAUGES = {
+    "live_workers": "Workers seen in the last 30 seconds",
+    "pending_deliveries": "Deliveries not yet made",
+    "oldest_pending_age": "Age of the oldest pending delivery",
+    "failed_deliveries": "Deliveries given up on",
+    "due_work_lateness": "How late the oldest due work is",
+    "failing_jobs": "Due work whose last run failed",
+    "recent_refusals": "Documents refused in the last 24 hours",
+    "overdue_acknowledgements": "Curtailment notices unanswered past their deadline",
+}
+
+
+def healthz(request: HttpRequest) -> HttpResponse:
+    """Documents can be taken. That needs the database, but neither Redis nor a worker."""
+    Message.objects.exists()
+    return JsonResponse({"status": "ok"})
+
+
+def readyz(request: HttpRequest) -> HttpResponse:
+    """Documents can be taken, and a worker is there to carry them on."""
+    workers = uptime.live_workers(timezone.now()).count()
+    body = {"status": "ok" if workers else "no worker", "workers": workers}
+    return JsonResponse(body, status=200 if workers else 503)
+
+
+def metrics(request: HttpRequest) -> HttpResponse:
+    token, given = settings.PLATFORM_METRICS_TOKEN, request.headers.get("Authorization", "")
+    if not token or not hmac.compare_digest(given.encode(), f"Bearer {token}".encode()):
+        return HttpResponse(status=401, headers={"WWW-Authenticate": "Bearer"})
+    registry, measured = CollectorRegistry(), vitals.measure(timezone.now())
+    for name, description in _GAUGES.items():
+        value, unit = getattr(measured, name), ""
+        if isinstance(value, timedelta):
+            value, unit = value.total_seconds(), "seconds"
+        Gauge(name, description, namespace="capacity", unit=unit, registry=registry).set(value)
+    return HttpResponse(generate_latest(registry), content_type=CONTENT_TYPE_LATEST)
+
+
+PROBES = {"/healthz": healthz, "/readyz": readyz, "/metrics": metrics}
+
+
+class ProbeMiddleware:
+    """Answers before the host and HTTPS checks, since probes call a bare address over HTTP."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        if request.path not in PROBES:
+            return self.get_response(request)
+        try:
+            return PROBES[request.path](request)
+        except DatabaseError:
+            return JsonResponse({"status": "no database"}, status=503)

@@ -1,0 +1,37 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management import BaseCommand, CommandParser
+
+import edigas
+from edigas.codes import Reason
+from edigas.parsing import MAX_BYTES
+
+
+class Command(BaseCommand):
+    help = "Check Edig@s 6.1 files against their schemas and decision tables. Needs no database."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("files", nargs="+", metavar="FILE")
+
+    def handle(self, *, files: list[str], **_: Any) -> None:
+        all_valid = True
+        for name in files:
+            faults = _faults_in(Path(name))
+            for fault in faults:
+                kind = "warning" if fault.is_warning else fault.reason
+                self.stdout.write(f"{name}:{fault.line or 1}: {kind}: {fault.description}")
+            all_valid &= all(fault.is_warning for fault in faults)
+        if not all_valid:
+            raise SystemExit(1)
+
+
+def _faults_in(path: Path) -> list[edigas.Fault]:
+    try:
+        with path.open("rb") as file:
+            return edigas.check(edigas.read(file.read(MAX_BYTES + 1)))
+    except OSError as error:
+        return [edigas.Fault(Reason.SYNTAX, f"The file cannot be read: {error.strerror}.")]
+    except edigas.Refusal as refusal:
+        return list(refusal.faults)

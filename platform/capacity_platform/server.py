@@ -1,0 +1,58 @@
+"""Gunicorn, run from within a management command."""
+
+import os
+from typing import Any
+
+from django.conf import settings
+from django.core.wsgi import get_wsgi_application
+from django.db import connections
+from gunicorn.app.base import BaseApplication
+
+from exchange.sweep import Sweep
+
+DEFAULT_BIND = "127.0.0.1:8000"
+
+
+def adopt_address(bind: str) -> None:
+    """Unless told otherwise, the platform is wherever it listens."""
+    host = bind.rpartition(":")[0]
+    if not os.environ.get("PLATFORM_URL") and host not in ("", "0.0.0.0", "[::]"):
+        settings.PLATFORM_URL = f"http://{bind}"
+        settings.ALLOWED_HOSTS.append(host)
+
+
+class Server(BaseApplication):
+    def __init__(self, *, bind: str, workers: int = 1, threads: int = 8) -> None:
+        self.options = {
+            "bind": bind,
+            "workers": workers,
+            "threads": threads,
+            "worker_class": "gthread",
+            "graceful_timeout": settings.PLATFORM_SEND_TIMEOUT + 5,
+            "control_socket_disable": True,
+            "loglevel": "warning",
+        }
+        if not settings.REDIS_URL:
+            self.options.update(post_worker_init=_start_sweep, worker_exit=_stop_sweep)
+        super().__init__()
+
+    def load_config(self) -> None:
+        for name, value in self.options.items():
+            self.cfg.set(name, value)
+
+    def load(self) -> Any:
+        return get_wsgi_application()
+
+    def run(self) -> None:
+        connections.close_all()  # A forked worker must not inherit one.
+        super().run()
+
+
+def _start_sweep(worker: Any) -> None:
+    worker.sweep = Sweep()
+    worker.sweep.start()
+
+
+def _stop_sweep(server: Any, worker: Any) -> None:
+    if hasattr(worker, "sweep"):
+        worker.sweep.stop()
