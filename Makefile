@@ -20,7 +20,7 @@ demo: install
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses 3 --dist worksteal
-	TEST_DATABASE=postgres $(BIN)/pytest --numprocesses 2 -m "postgres or both_databases"
+	TEST_DATABASE=postgres $(BIN)/pytest --numprocesses 2
 
 lint: export PLATFORM_EIC = 99XPLATFORM----G
 lint: export PLATFORM_DATA_DIR = .data/lint

@@ -55,7 +55,7 @@ def take_bid(submission: Submission[AuctionBid]) -> str:
         submission.refuse_any(exposure.faults(document, bid))
     if auction.is_first_come:
         return _trade(bid, now)
-    security.secure(bid, replacing=previous, now=now)
+    security.secure(bid, bid.quantity, replacing=previous, now=now)
     bid.save()
     return (
         f"The bid is {'withdrawn from' if document.is_withdrawal else 'in'} auction {auction.pk}."
@@ -86,7 +86,7 @@ def _trade(bid: Bid, now: datetime) -> str:
         )
     bid.save()
     closing.allocate(auction, {bid.pk: award}, {bid.pk: bid})
-    security.secure(bid, replacing=None, now=now)
+    security.secure(bid, award.quantity, replacing=None, now=now)
     bid.save(update_fields=["security"])
     auction.bought, auction.clearing_price = (
         auction.bought + award.quantity,

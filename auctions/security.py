@@ -17,14 +17,14 @@ def amount_for(auction: Auction, quantity: Decimal, price: Decimal) -> Decimal:
     return (value * (auction.security_percent or ZERO) / 100).quantize(_CENT, ROUND_UP)
 
 
-def secure(bid: Bid, *, replacing: Bid | None, now: datetime) -> None:
+def secure(bid: Bid, quantity: Decimal, *, replacing: Bid | None, now: datetime) -> None:
     """Move the security from a bid's last version to its new one. Raises Refusal."""
     auction = bid.auction
     if not auction.security_percent:
         return
     if replacing and replacing.security_id:
         uses.release(tso=auction.tso, use_ids=[replacing.security_id], now=now)
-    amount = amount_for(auction, bid.quantity, bid.price)
+    amount = amount_for(auction, quantity, bid.price)
     if bid.status == Bid.Status.LIVE and amount:
         bid.security, _ = uses.draw(
             tso=auction.tso,

@@ -187,5 +187,5 @@ class Auction(PeriodModel):
 
     def value_of(self, quantity: Decimal, price: Decimal) -> Decimal:
         """In the auction's currency, for the whole product period."""
-        value: Decimal = per_day(quantity, self.unit) * price / per_day(Decimal(1), self.price_unit)
-        return round(value, MAX_DECIMALS)
+        value = per_day(quantity, self.unit) * price / per_day(Decimal(1), self.price_unit)
+        return value.quantize(Decimal(1).scaleb(-MAX_DECIMALS))

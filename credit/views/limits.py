@@ -7,6 +7,7 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.template.defaultfilters import pluralize
 from django.utils import timezone
 
 from credit import reports, statements
@@ -62,7 +63,7 @@ def upload_limits(request: Request) -> HttpResponseBase:
             with statements.faults_traced_to(rows, document):
                 if form.is_confirmed:
                     intake.submit(document, actor=request.actor, now=now)
-                    messages.success(request, f"Loaded {len(rows)} limits.")
+                    messages.success(request, f"Loaded {len(rows)} limit{pluralize(len(rows))}.")
                     return redirect("credit:overview")
                 context["preview"] = _preview(document, request.actor, now)
     return render(request, "credit/upload.html", context)

@@ -33,7 +33,8 @@ class Node:
 
     def fault(self, attribute: str, reason: Reason, message: str, *, warn: bool = False) -> Fault:
         """A fault in one of this node's fields, placed on the line it was read from."""
-        name = slots_of(type(self))[attribute].name
+        node_class: type = type(self)
+        name = slots_of(node_class)[attribute].name
         line = None
         if self.source is not None:
             element = self.source.find(f"{{*}}{name}")

@@ -35,7 +35,8 @@ def is_eic(code: str) -> bool:
 def _value_faults(
     node: Node, choose: Callable[[Slot], Rule | None], *, warn: bool = False
 ) -> Iterator[Fault]:
-    rules, branches = _plan(type(node), choose)
+    node_class: type = type(node)
+    rules, branches = _plan(node_class, choose)
     for attribute, rule in rules:
         value = getattr(node, attribute)
         if value is not None and (problem := rule(value)):

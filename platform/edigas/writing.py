@@ -26,7 +26,8 @@ def _tagged_slots(node_class: type, namespace: str) -> list[tuple[str, Slot]]:
 
 
 def _fill(parent: etree._Element, node: Node, namespace: str) -> None:
-    for tag, slot in _tagged_slots(type(node), namespace):
+    node_class: type = type(node)
+    for tag, slot in _tagged_slots(node_class, namespace):
         held = getattr(node, slot.attribute)
         if held is None or (slot.repeats and not held):
             if slot.required:

@@ -43,7 +43,8 @@ def text_of(content: bytes) -> str:
 
 
 def _fields(node: Node, depth: int) -> Iterator[Field]:
-    for slot in slots_of(type(node)).values():
+    node_class: type = type(node)
+    for slot in slots_of(node_class).values():
         held = getattr(node, slot.attribute)
         label = (
             slot.attribute.replace("_", " ")

@@ -15,12 +15,6 @@ from edigas.faults import Fault, Refusal
 logger = logging.getLogger(__name__)
 
 
-class TooLarge(exceptions.APIException):
-    status_code = status.HTTP_413_REQUEST_ENTITY_TOO_LARGE
-    default_code = "too_large"
-    default_detail = "The body is larger than 20 MB. Split it into several."
-
-
 def error_body(code: str, message: str, faults: Iterable[Fault] = ()) -> dict[str, Any]:
     listed = [
         {"reason": f.reason.value, "line": f.line, "field": f.element, "message": f.message}

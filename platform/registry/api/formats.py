@@ -8,18 +8,23 @@ from typing import IO, Any
 from django.utils.dateparse import parse_datetime
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
-from rest_framework import exceptions, negotiation, parsers, serializers
+from rest_framework import exceptions, negotiation, parsers, serializers, status
 from rest_framework.request import Request
 
 from edigas.codes import Reason
 from edigas.faults import Refusal, quoted
-from edigas.parsing import MAX_BYTES
+from edigas.parsing import MAX_BYTES, TOO_LARGE
 from edigas.values import FIRST_YEAR, LAST_YEAR, Amount, plain
-from registry.api.errors import TooLarge
 from registry.db import fields as model_fields
 from registry.models import Participant
 from ui.cells import compact_code
 from ui.numbers import within_range
+
+
+class TooLarge(exceptions.APIException):
+    status_code = status.HTTP_413_REQUEST_ENTITY_TOO_LARGE
+    default_code = "too_large"
+    default_detail = TOO_LARGE
 
 
 def body_of(request: Request) -> bytes:

@@ -1,0 +1,56 @@
+import pytest
+
+from credit.models import Use
+from tests.support import documents as make
+from tests.support import forms
+from tests.support.codes import A, B, C
+
+
+@pytest.fixture
+def secured(market):
+    forms.submit(
+        market.tso.web, "/auctions/settings/", security_percent="10", security_framework="F"
+    )
+    market.send(make.limits(make.limit(A, "L", 100), make.limit(B, "L", 500)))
+    return market
+
+
+def platform_use(party):
+    return party.get("credit/positions/")[0]["platform_use"]
+
+
+def test_a_bid_needs_no_credit_by_default(market, clock):
+    market.send(make.request(), make.bid(A, 1000, 1))
+    clock.run(hours=2)
+    assert (Use.objects.count(), market.tso.mail("ANS")) == (0, [])
+
+
+def test_security_follows_the_bid(secured):
+    secured.send(
+        make.request(),
+        make.bid(A, 1000, "0.9", name="X"),
+        make.bid(A, 1000, 1, name="X", version=2),
+    )
+    assert "headroom" in secured.post(make.bid(A, 1000, "1.01", name="X", version=3)).text
+    assert secured.post(make.bid(C, 1, 1)).codes == ["41G"]
+    assert platform_use(secured.a) == "100"
+    secured.send(make.withdrawal(A, "X", version=3))
+    assert platform_use(secured.a) == "0"
+
+
+def test_a_loser_is_released_at_the_close_and_a_winner_when_the_product_ends(secured, clock):
+    ends = make.day(2).end
+    secured.send(make.request(), make.bid(A, 1000, 1), make.bid(B, 1000, 2))
+    clock.run(hours=2)
+    assert (platform_use(secured.a), platform_use(secured.b)) == ("100", "0")
+    assert [each.limits[0].used for each in secured.tso.mail("ANS")[0].shippers] == [100, 0]
+    clock.run(ends)
+    assert platform_use(secured.a) == "0"
+
+
+def test_a_first_come_trade_without_the_credit_does_not_happen(secured):
+    secured.send(make.request(mechanism=make.FIRST_COME, cap=2))
+    assert secured.post(make.bid(A, 501)).codes == ["41G"]
+    assert secured.a.get("holdings/sold-back/") == []
+    secured.send(make.bid(B, 900), make.bid(A, 501))
+    assert platform_use(secured.a) == "20"

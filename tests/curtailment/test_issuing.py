@@ -1,0 +1,138 @@
+from datetime import date
+
+import pytest
+
+from curtailment.models import Curtailment, Notice
+from edigas import Interval
+from edigas.codes import Cause, Direction, DocumentCode, Role, Unit
+from exchange.models import Message
+from tests.support import documents as make
+from tests.support import forms, official
+from tests.support.codes import ADJACENT, OWN_POINT, PLATFORM, POINT, STRANGER, TSO, A, B
+
+AMG = DocumentCode.TOTAL_CAPACITY
+
+
+def told(party, code="12G"):
+    """Each document as its version, and the quantities by account or availability."""
+    return [
+        (
+            document.version,
+            {
+                str(getattr(each, "account", None) or each.availability.label): [
+                    p.quantity for p in each.periods
+                ]
+                for point in document.points
+                for each in (*point.accounts, *point.totals)
+            },
+        )
+        for document in party.mail(code)
+    ]
+
+
+def example(code, recipient):
+    return official.example(
+        f"CAPCUR-{code}",
+        march_18=date(2027, 3, 26),
+        IssuerEIC=TSO,
+        RecipientEIC=recipient,
+        ConnectionPntEIC=POINT,
+    )
+
+
+@pytest.mark.parametrize("code", ["12G", "AMG"])
+def test_an_official_example_is_relayed_byte_for_byte(market, code):
+    market.tso.send(example(code, A))
+    sent = Message.objects.get(way="out")
+    assert (sent.participant.eic, sent.xml) == (A, example(code, A))
+
+
+@pytest.mark.parametrize(("code", "quantities"), [("12G", [5000, 10000]), ("AMG", [100000, 50000])])
+def test_an_official_example_is_broadcast(market, code, quantities):
+    market.e.change(is_suspended=True)
+    market.tso.send(example(code, PLATFORM))
+    for party in (market.adjacent, *market.shippers[:4]):
+        assert told(party, code) == [(1, {"Firm": quantities})]
+        (document,) = party.mail(code)
+        assert (document.issuer.code, document.recipient.code, document.recipient_role) == (
+            TSO,
+            party.eic,
+            party.participant.role,
+        )
+    assert told(market.e, code) == []
+
+
+def test_a_shipper_gets_its_accounts_or_else_the_totals(held):
+    held.send(make.curtailment(make.curtailed({"A1": 500}, firm=900)))
+    assert told(held.a) == [(1, {"A1": [500]})]
+    assert told(held.b) == told(held.adjacent) == [(1, {"Firm": [900]})]
+    assert told(held.d) == []
+
+
+def test_the_adjacent_tso_gets_totals_worked_out_for_its_own_points(held):
+    accounts = {"A1": 700 * 24, "C1": [make.capacity(240, direction=Direction.EXIT)]}
+    held.send(
+        make.curtailment(
+            make.curtailed(accounts, unit=Unit.KWH_PER_DAY), make.curtailed(firm=1, point=OWN_POINT)
+        )
+    )
+    assert told(held.adjacent) == [(1, {"Firm": [1000 * 24, 240], "Interruptible": [100 * 24, 0]})]
+
+
+def hours(first, after):
+    return Interval(make.day(1).start + first * make.HOUR, make.day(1).start + after * make.HOUR)
+
+
+BAD = {
+    "14G unknown": lambda: make.curtailment(make.curtailed({"A1": 1, "NOBODY": 1})),
+    "14G another's, relayed": lambda: make.curtailment(make.curtailed({"A1": 1}), to=B),
+    "41G accounts to a TSO": lambda: make.curtailment(
+        make.curtailed({"A1": 1}), to=ADJACENT, to_role=Role.TSO
+    ),
+    "45G": lambda: make.curtailment(make.curtailed(firm=1), to=STRANGER),
+    "46G": lambda: make.curtailment(make.curtailed(firm=1, point=STRANGER)),
+    "47G gap": lambda: make.curtailment(make.curtailed(firm=[make.capacity(1, hours(0, 22))])),
+    "47G overlap": lambda: make.curtailment(
+        make.curtailed(firm=[make.capacity(1, hours(0, 9)), make.capacity(1, hours(8, 23))])
+    ),
+    "47G outside": lambda: make.curtailment(make.curtailed(firm=[make.capacity(1, hours(0, 24))])),
+    "41G no period": lambda: make.curtailment(make.curtailed()),
+    "41G AMG with accounts": lambda: make.curtailment(make.curtailed({"A1": 1}), code=AMG),
+    "41G AMG with a reason": lambda: make.curtailment(
+        make.curtailed(firm=[make.capacity(1, cause=Cause.PLANNED)]), code=AMG
+    ),
+    "77G": lambda: make.curtailment(make.curtailed(firm=-1)),
+}
+
+
+@pytest.mark.parametrize("case", BAD)
+def test_a_bad_curtailment_is_refused_and_nothing_is_sent(held, case):
+    assert held.post(BAD[case]()).codes == [case[:3]]
+    assert not Message.objects.filter(way="out").exists()
+
+
+def test_one_who_drops_out_is_told_of_its_restored_capacity_once(held):
+    held.send(make.curtailment(make.curtailed({"A1": 1, "B1": 2}), name="X"))
+    for version in (2, 3):
+        held.send(make.curtailment(make.curtailed({"A1": version}), name="X", version=version))
+    assert told(held.b) == [(1, {"B1": [2]}), (2, {"B1": [400]})]
+    assert [version for version, _ in told(held.a)] == [1, 2, 3]
+    assert [(each["restores"], each["version"]) for each in held.b.get("notices/")] == [(True, 2)]
+
+
+def test_lifting_restores_everyone_from_now_on(held, clock):
+    held.send(make.curtailment(make.curtailed({"A1": 1, "B1": 2})))
+    clock.move(hours(5, 6).start)
+    lift = f"curtailments/{Curtailment.objects.get().pk}/lift/"
+    assert [held.tso.call(lift).status_code for _ in range(2)] == [204, 422]
+    assert told(held.a)[1] == (2, {"A1": [1, 800]})
+    assert told(held.adjacent)[1] == (2, {"Firm": [3, 1000], "Interruptible": [0, 200]})
+    assert Notice.objects.unacknowledged().filter(restores=True).count() == 3
+
+
+def test_with_no_holdings_lifting_asks_for_the_full_capacity(market):
+    market.send(make.curtailment(make.curtailed(firm=5), to=A))
+    pk = Curtailment.objects.get().pk
+    assert "not known" in market.tso.call(f"curtailments/{pk}/lift/").json()["error"]["message"]
+    forms.submit(market.tso.web, f"/curtailments/{pk}/lift/", restored__0="80")
+    assert told(market.a) == [(1, {"Firm": [5]}), (2, {"Firm": [80]})]

@@ -1,0 +1,49 @@
+from types import SimpleNamespace
+
+import pytest
+
+from auctions.models import Auction, Bid
+from credit.models import Limit
+from curtailment.models import Curtailment, Notice
+from exchange.models import Message
+from tests.support import documents as make
+from tests.support.codes import OWN_POINT, A
+from tests.support.market import holding, load_holdings
+
+
+@pytest.fixture
+def busy(market):
+    """One of everything, between the TSO and shipper A."""
+    load_holdings(holding(A, "A1", 1000))
+    market.send(
+        make.request(),
+        make.request("HIDDEN", publish_at=make.minute(30)),
+        make.bid(A, 5, 1),
+        make.limits(make.limit(A, "L", 100)),
+        make.curtailment(make.curtailed({"A1": 1}), to=A),
+        make.curtailment(make.curtailed({"A1": 1}, point=OWN_POINT)),
+    )
+    market.tso.call(
+        "credit/uses/",
+        reference="U",
+        shipper=A,
+        framework="F",
+        currency="EUR",
+        amount="1",
+        gas_day="2027-03-26",
+    )
+    return SimpleNamespace(
+        auction=Auction.objects.earliest("id").pk,
+        hidden=Auction.objects.latest("id").pk,
+        bid=Bid.objects.get().pk,
+        limit=Limit.objects.get().pk,
+        curtailment=Curtailment.objects.latest("id").pk,
+        notice=Notice.objects.earliest("id").pk,
+        message=Message.objects.mailbox_of(market.a.participant).earliest("id").pk,
+        tso=market.tso.participant.pk,
+        shipper=market.a.participant.pk,
+        point=market.tso.participant.points.first().pk,
+        user=market.c.user.pk,
+        membership=market.c.user.memberships.get().pk,
+        token=market.a.participant.tokens.get().pk,
+    )

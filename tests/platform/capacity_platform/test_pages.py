@@ -1,0 +1,142 @@
+import io
+
+import openpyxl
+import pytest
+from django.core.management import call_command
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from auctions.models import Auction
+from exchange import courier, uptime
+from registry.models import Participant, Point
+from tests.platform.capacity_platform.test_access import ROWS, clients
+from tests.support import documents as make
+from tests.support.codes import A, B
+from tests.support.market import holding, load_holdings, text_of
+
+HOSTILE = "=1+1<script>x</script>"
+
+
+def pages(busy):
+    return [
+        t.format(**vars(busy))
+        for methods, t, _ in ROWS
+        if "GET" in methods and not t.startswith(("/accounts/", "/api/v1/schema"))
+    ]
+
+
+def test_names_stay_text_everywhere(market, busy, clock, mailoutbox):
+    Participant.objects.update(name=HOSTILE, email="all@test.example")
+    Point.objects.update(name=HOSTILE)
+    market.send(
+        make.request(HOSTILE),
+        make.bid(A, 5, 1, auction=HOSTILE, name=HOSTILE),
+        make.limits(make.limit(A, HOSTILE, 1, used=5, framework=HOSTILE)),
+    )
+    clock.run(hours=2)
+    busy.auction = Auction.objects.get(contract_reference=HOSTILE).pk
+    callers, shown = clients(market), 0
+    for url in pages(busy):
+        for letter in "OTS":
+            response = callers[letter].get(url)
+            if "html" in response["Content-Type"] or "xml" in response["Content-Type"]:
+                text = text_of(response)
+                assert "<script>x" not in text, url
+                shown += "&lt;script&gt;x" in text
+    assert shown > 50
+
+    assert market.a.mail("ANA")[-1].contract_reference == HOSTILE
+    for url in ("/credit/", f"/auctions/{busy.auction}/result/"):
+        assert f"'{HOSTILE}" in market.tso.page(f"{url}?format=csv")
+        sheet = openpyxl.load_workbook(
+            io.BytesIO(b"".join(market.tso.web.get(f"{url}?format=xlsx")))
+        ).active
+        assert {cell.data_type for row in sheet for cell in row if cell.value == HOSTILE} == {"s"}
+    courier.deliver_due()
+    assert {mail.content_subtype for mail in mailoutbox if HOSTILE in mail.body} == {"plain"}
+
+
+@pytest.mark.parametrize("value", ["\x00", "9" * 30, "9999-12-31", "-1", "²"])
+def test_no_query_string_crashes_a_page(market, busy, value):
+    names = (
+        "page after search gas_day since party identification state known_at known_at_day "
+        "known_at_time shipper point change period quantity participant"
+    )
+    callers = clients(market)
+    for url in pages(busy):
+        for letter in "OTS":
+            assert callers[letter].get(url, dict.fromkeys(names.split(), value)).status_code < 500
+
+
+def test_list_pages_take_no_more_queries_for_more_rows(market, busy):
+    callers = clients(market)
+    lists = [
+        "/",
+        "/home/",
+        "/messages/",
+        "/credit/",
+        "/curtailments/",
+        "/holdings/",
+        "/audit/",
+        "/people/",
+        "/deliveries/",
+        "/api/v1/auctions/",
+        "/api/v1/notices/",
+        "/auctions/feed.atom",
+    ]
+
+    def counts():
+        found = {}
+        for url in lists:
+            for letter in "OTS":
+                with CaptureQueriesContext(connection) as queries:
+                    callers[letter].get(url)
+                found[letter, url] = len(queries)
+        return found
+
+    before = counts()
+    load_holdings(holding(A, "A1", 1000), holding(B, "B1", 5))
+    for number in range(3):
+        market.send(
+            make.request(f"R{number}"),
+            make.limits(make.limit(B, "L", number)),
+            make.curtailment(make.curtailed(firm=1)),
+        )
+    assert counts() == before
+
+
+def test_pages_carry_a_strict_content_security_policy(market, client):
+    policy = client.get("/")["Content-Security-Policy"]
+    assert "default-src 'self'" in policy
+    assert "unsafe" not in policy
+
+
+def test_errors_are_styled_for_people_and_json_for_systems(market, client):
+    assert "Go to the auctions" in text_of(client.get("/nowhere/"))
+    assert client.get("/api/v1/nowhere/").json()["error"]["code"] == "not_found"
+    assert client.get("/api/v1/auctions/99/").json()["error"]["code"] == "not_found"
+
+
+def test_the_api_description_is_valid_and_complete(db, capsys):
+    call_command("spectacular", "--validate", "--fail-on-warn")
+    assert "/api/v1/credit/uses/{reference}/" in capsys.readouterr().out
+
+
+def test_readiness_and_metrics_tell_how_far_behind_the_platform_is(
+    market, clock, client, settings, receiver
+):
+    settings.PLATFORM_METRICS_TOKEN = "secret"
+    market.a.change(endpoint=receiver.url("a"))
+    market.send(make.request(), make.request("LATER", publish_at=make.minute(1)))
+    market.tso.post(b"rubbish")
+    clock.move(seconds=90)
+    assert client.get("/readyz").status_code == 503
+    uptime.beat(worker="one", now=make.now())
+    assert client.get("/readyz").status_code == 200
+    assert client.get("/metrics", headers={"Authorization": "Bearer wrong"}).status_code == 401
+    lines = text_of(client.get("/metrics", headers={"Authorization": "Bearer secret"})).splitlines()
+    assert {
+        "capacity_oldest_pending_age_seconds 90.0",
+        "capacity_due_work_lateness_seconds 30.0",
+        "capacity_recent_refusals 1.0",
+    } <= set(lines)

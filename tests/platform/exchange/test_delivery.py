@@ -1,0 +1,203 @@
+import email
+import hashlib
+import hmac
+import ssl
+from datetime import timedelta
+
+import pytest
+import trustme
+from aiosmtpd.controller import Controller
+
+import edigas
+from edigas import Interval
+from exchange import courier, deliveries, due_work
+from exchange.backoff import backoff
+from exchange.models import Alert, Attempt, Delivery, Job, Message
+from tests.support import documents as make
+from tests.support.codes import A
+from tests.support.market import text_of
+from tests.support.servers import Receiver, free_port
+
+
+@pytest.fixture
+def pushed(market, receiver):
+    market.a.change(endpoint=receiver.url("a"))
+    return receiver
+
+
+def announce(market, version=1, reference="BB"):
+    later = Interval(make.minute(600), make.minute(660))
+    market.send(make.request(reference, version=version, bidding=later, invited=[A]))
+
+
+def outcomes():
+    return list(Attempt.objects.values_list("outcome", flat=True))
+
+
+def test_a_push_is_the_stored_bytes_signed(market, pushed):
+    announce(market)
+    courier.deliver_due()
+    (arrival,), message = pushed.arrivals["a"], Message.objects.get(way="out")
+    signed = arrival.headers["Edigas-Timestamp"].encode() + b"." + message.xml
+    expected = hmac.new(market.a.participant.signing_secret.encode(), signed, hashlib.sha256)
+    assert arrival.headers["Edigas-Signature"] == f"sha256={expected.hexdigest()}"
+    assert (arrival.body, message.state) == (message.xml, "delivered")
+
+
+@pytest.mark.parametrize(
+    ("answer", "logged"),
+    [
+        (500, "HTTP 500"),
+        ("reset", "Error"),
+        ("hang", "No answer within 1 s"),
+        ((307, {"Location": "/elsewhere"}), "redirects"),
+    ],
+)
+def test_a_failure_is_logged_and_tried_again_later(market, pushed, clock, settings, answer, logged):
+    settings.PLATFORM_SEND_TIMEOUT = 1
+    pushed.script["a"] = [answer]
+    announce(market)
+    courier.deliver_due()
+    courier.deliver_due()
+    assert len(outcomes()) == 1
+    clock.move(seconds=3)
+    courier.deliver_due()
+    assert logged in outcomes()[0]
+    assert outcomes()[1] == "HTTP 200"
+    assert len({each.body for each in pushed.arrivals["a"]}) == 1
+    assert "elsewhere" not in pushed.arrivals
+
+
+def test_back_off_grows_to_a_ceiling_with_jitter():
+    assert backoff(1) <= timedelta(seconds=2) < backoff(4)
+    longest = {backoff(999) for _ in range(50)}
+    assert len(longest) > 5
+    assert max(longest) <= timedelta(minutes=10)
+
+
+def test_retry_after_holds_back_everything_for_that_receiver(market, pushed, clock):
+    pushed.script["a"] = [(429, {"Retry-After": "120"})]
+    announce(market)
+    announce(market, reference="OTHER")
+    for seconds, arrived in ((0, 1), (119, 1), (1, 3)):
+        clock.move(seconds=seconds)
+        courier.deliver_due()
+        assert len(pushed.arrivals["a"]) == arrived
+
+
+def test_versions_arrive_in_order(market, pushed, clock):
+    pushed.script["a"] = [503]
+    announce(market)
+    announce(market, version=2)
+    courier.deliver_due()
+    assert pushed.taken("a") == []
+    clock.move(seconds=3)
+    courier.deliver_due()
+    assert [edigas.read(body).version for body in pushed.taken("a")] == [1, 2]
+
+
+def test_giving_up_alerts_the_operator_who_can_retry(market, pushed, clock):
+    pushed.script["a"] = [500, 500]
+    announce(market)
+    courier.deliver_due()
+    clock.move(hours=48)
+    courier.deliver_due()
+    assert Message.objects.get(way="out").state == "failed"
+    assert "Not delivered to Shipper A" in text_of(market.operator.get("/home/"))
+    assert "HTTP 500" in text_of(market.operator.get("/deliveries/"))
+    market.operator.post("/deliveries/retry/")
+    market.operator.post(f"/alerts/{Alert.objects.get().pk}/dismiss/")
+    courier.deliver_due()
+    assert len(pushed.taken("a")) == 1
+    assert "Not delivered" not in text_of(market.operator.get("/home/"))
+
+
+def test_an_expired_lease_passes_to_another_worker(market, pushed, clock):
+    announce(market)
+    assert deliveries.claim(limit=5, now=make.now())
+    assert not deliveries.claim(limit=5, now=make.now())
+    clock.move(seconds=21)
+    courier.deliver_due()
+    assert outcomes() == ["Interrupted: the worker stopped", "HTTP 200"]
+
+
+def test_a_curtailment_goes_first_and_a_hanging_endpoint_delays_nobody(market, pushed, settings):
+    settings.PLATFORM_SEND_TIMEOUT = 2
+    market.b.change(endpoint=pushed.url("b"))
+    pushed.script["b"] = ["hang"]
+    market.send(make.request("1"), make.request("2"), make.curtailment(make.curtailed(firm=5)))
+    courier.deliver_due()
+    assert [each.headers["Edigas-Document-Code"] for each in pushed.arrivals["a"]] == [
+        "12G",
+        "AOE",
+        "AOE",
+    ]
+    finished_first = Attempt.objects.values_list("delivery__participant__eic", flat=True)[:3]
+    assert list(finished_first) == [A] * 3
+
+
+def test_a_client_certificate_is_presented(market, settings, tmp_path, clock):
+    authority, tls = trustme.CA(), ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    authority.issue_cert("127.0.0.1").configure_cert(tls)
+    authority.configure_trust(tls)
+    tls.verify_mode = ssl.CERT_REQUIRED
+    authority.cert_pem.write_to_path(tmp_path / "ca.pem")
+    authority.issue_cert("platform").private_key_and_cert_chain_pem.write_to_path(
+        tmp_path / "own.pem"
+    )
+    receiver = Receiver(tls)
+    market.a.change(endpoint=receiver.url("a"))
+    announce(market)
+    for name, file in (
+        ("PLATFORM_PUSH_CA_FILE", "ca.pem"),
+        ("PLATFORM_PUSH_CERTIFICATE", "own.pem"),
+    ):
+        courier.deliver_due()
+        assert receiver.taken("a") == []
+        setattr(settings, name, str(tmp_path / file))
+        clock.move(seconds=10)
+    courier.deliver_due()
+    receiver.close()
+    assert len(receiver.taken("a")) == 1
+
+
+def test_email_carries_the_exact_bytes_over_smtp(market, settings):
+    received = []
+
+    class Inbox:
+        async def handle_DATA(self, server, session, envelope):
+            received.append(email.message_from_bytes(envelope.content))
+            return "250 OK"
+
+    server = Controller(Inbox(), hostname="127.0.0.1", port=free_port())
+    server.start()
+    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+    settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", server.port
+    market.a.change(email="a@test.example")
+    announce(market)
+    courier.deliver_due()
+    server.stop()
+    assert received[0].get_payload(1).get_payload(decode=True) == Message.objects.get(way="out").xml
+    assert Delivery.objects.get().state == "delivered"
+
+
+def test_the_endpoint_test_uses_the_rotated_secret(market, pushed):
+    pk, old = market.a.participant.pk, market.a.participant.signing_secret
+    shown = market.operator.post(f"/participants/{pk}/secret/").context["secret"]
+    assert "HTTP 200" in text_of(
+        market.operator.post(f"/participants/{pk}/test-endpoint/", follow=True)
+    )
+    headers = pushed.arrivals["a"][0].headers
+    signed = f"{headers['Edigas-Timestamp']}.".encode()
+    assert shown != old
+    assert headers["Edigas-Signature"].endswith(hmac.digest(shown.encode(), signed, "sha256").hex())
+
+
+def test_due_work_that_crashes_is_put_off_and_blocks_nothing(db, clock, monkeypatch):
+    done = []
+    monkeypatch.setitem(due_work._WORK, "test", lambda key, now: done.append(1 // key))
+    for key in (0, 1):
+        due_work.schedule("test", key, due_at=make.now())
+    due_work.run_due()
+    assert done == [1]
+    assert "ZeroDivisionError" in Job.objects.get().last_error

@@ -1,0 +1,107 @@
+import re
+
+import pytest
+from allauth.mfa.totp.internal import auth as totp
+from django.db import IntegrityError, transaction
+from django.test import Client
+
+from registry.models import ApiToken, AuditEntry, User
+from tests.support import documents as make
+from tests.support import forms
+from tests.support.codes import ADJACENT
+from tests.support.market import PASSWORD, person, text_of
+
+
+def sign_in(client, email, password=PASSWORD):
+    return client.post("/accounts/login/", {"login": email, "password": password})
+
+
+def test_an_invited_person_chooses_a_password_once(market, mailoutbox, client):
+    forms.submit(
+        market.operator,
+        "/people/invite/",
+        email="New@Test.example",
+        access="reading",
+        participant=market.a.participant.pk,
+    )
+    link = re.search(r"/accounts/\S+", mailoutbox[0].body)[0]
+    page = client.get(link, follow=True)
+    forms.submit(client, page, containing="password1", password1=PASSWORD, password2=PASSWORD)
+    assert "Shipper A" in text_of(client.get("/home/"))
+    assert client.get("/messages/upload/").status_code == 403
+    assert "Bad Token" in text_of(Client().get(link, follow=True))
+
+
+def test_a_forgotten_password_is_reset_by_email(market, mailoutbox, client):
+    forms.submit(client, "/accounts/password/reset/", email=market.a.user.email)
+    assert "/accounts/password/reset/key/" in mailoutbox[0].body
+
+
+def test_sign_in_attempts_are_limited(market, client):
+    email = market.a.user.email
+    for _ in range(6):
+        sign_in(client, email, "wrong")
+    assert "Too many" in text_of(sign_in(client, email))
+
+
+def test_an_operator_can_require_a_second_factor(market, client):
+    email = market.a.user.email
+    forms.submit(market.operator, "/security/", requires_totp="on")
+    sign_in(client, email)
+    page = client.get("/home/", follow=True)
+    assert page.request["PATH_INFO"] == "/accounts/2fa/totp/activate/"
+    secret = client.session[totp.SECRET_SESSION_KEY]
+    code = totp.format_hotp_value(
+        totp.hotp_value(secret, next(totp.yield_hotp_counters_from_time()))
+    )
+    forms.submit(client, page, code=code)
+    assert client.get("/home/").status_code == 200
+    assert sign_in(Client(), email).url == "/accounts/2fa/authenticate/"
+
+
+def test_suspension_and_revocation_act_at_once(market):
+    assert market.a.get("mailbox/") == market.b.get("mailbox/") == []
+    assert "Shipper A" in market.a.page("/home/")
+    market.operator.post(f"/participants/{market.a.participant.pk}/suspend/")
+    market.operator.post(
+        f"/tokens/{ApiToken.objects.get(participant=market.b.participant).pk}/revoke/"
+    )
+    assert market.a.api.get("/api/v1/mailbox/").status_code == 401
+    assert market.b.api.get("/api/v1/mailbox/").status_code == 401
+    assert market.a.web.get("/mailbox/").status_code == 403
+    assert "Suspended a participant" in text_of(market.operator.get("/audit/?action=suspend"))
+
+
+def test_a_person_acts_for_one_participant_at_a_time(market):
+    person(market.tso.user.email, market.adjacent.participant)
+    market.tso.user.refresh_from_db()
+    web = market.tso.web
+    market.send(make.request(publish_at=make.minute(30)))
+    opened = web.get("/auctions/settings/")
+    assert "BB" in text_of(web.get("/"))
+    web.post("/act-as/", {"capacity": ADJACENT})
+    assert "BB" not in text_of(web.get("/"))
+    assert forms.submit(web, opened).status_code == 403
+
+
+def test_an_operator_cannot_lock_themselves_out(market):
+    page = f"/people/{market.operator_user.pk}/"
+    assert "lock yourself out" in forms.errors_in(market.operator.post(page, {"is_active": "on"}))
+    assert User.objects.get(pk=market.operator_user.pk).is_operator
+
+
+def test_the_rate_limit_says_when_to_come_back(market, settings, clock):
+    settings.PLATFORM_API_RATE = 2
+    *_, response = [market.a.api.get("/api/v1/mailbox/") for _ in range(3)]
+    assert (response.status_code, response["Retry-After"]) == (429, "60")
+    assert market.b.get("mailbox/") == []
+    clock.move(seconds=60)
+    assert market.a.get("mailbox/") == []
+
+
+@pytest.mark.parametrize(
+    "change", [lambda rows: rows.update(action="x"), lambda rows: rows.delete()]
+)
+def test_the_database_refuses_to_rewrite_the_audit_trail(market, change):
+    with pytest.raises(IntegrityError, match="append-only"), transaction.atomic():
+        change(AuditEntry.objects.all())

@@ -1,0 +1,69 @@
+import re
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from tests.support.official import assert_all_valid
+
+pytestmark = pytest.mark.processes
+
+
+def signed_in_home(demo, email, password):
+    demo.http.cookies.clear()
+    demo.call("GET", "/accounts/login/")
+    fields = {
+        "login": email,
+        "password": password,
+        "csrfmiddlewaretoken": demo.http.cookies["csrftoken"],
+    }
+    return demo.call("POST", "/accounts/login/", data=fields, follow_redirects=True).text
+
+
+def test_the_demo_shows_every_process_and_stays_out_of_real_data(deploy, tmp_path):
+    real = tmp_path / "real.sqlite3"
+    demo = deploy(DATABASE_URL=f"sqlite:///{real}")
+    demo.serve(command="demo")
+    demo.tokens = dict(re.findall(r"(TSO|Shipper) token +(\S+)", demo.log))
+
+    def listed(route):
+        return demo.call("GET", f"/api/v1/{route}/", "TSO").json()["results"]
+
+    assert (
+        len(
+            {
+                (each["mechanism"], each["state"])
+                for each in listed("auctions")
+                if each["state"] in ("open", "closed")
+            }
+        )
+        == 6
+    )
+    assert {each["state"] for each in listed("credit/positions")} == {
+        "healthy",
+        "nearly_full",
+        "overdrawn",
+    }
+    assert [each["waiting_count"] for each in listed("curtailments")] == [4]
+    logins = re.findall(r"(\S+@demo.example) +(\S+)", demo.log)
+    assert len(logins) == 5
+    assert all("Sign out" in signed_in_home(demo, *login) for login in logins)
+
+    samples = Path(re.search(r"are in (.+)", demo.log)[1])
+    answers = [
+        demo.call(
+            "POST",
+            "/api/v1/documents/",
+            "TSO" if "tso" in path.name else "Shipper",
+            content=path.read_bytes(),
+        ).status_code
+        for path in samples.glob("*.xml")
+    ]
+    assert answers == [200] * 4
+    assert not real.exists()
+    assert "already running" in demo.run("demo", check=False).stderr
+    with closing(sqlite3.connect(samples.parent / "demo.sqlite3")) as database:
+        assert_all_valid(
+            content for (content,) in database.execute("SELECT content FROM exchange_message")
+        )

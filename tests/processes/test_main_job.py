@@ -1,0 +1,108 @@
+import json
+import re
+import socket
+import time
+from datetime import timedelta
+
+import pytest
+
+import edigas
+from tests.support import documents as make
+from tests.support import official
+from tests.support.codes import PLATFORM, POINT, SHIPPERS, TSO, A
+from tests.support.servers import eventually
+
+pytestmark = pytest.mark.processes
+
+
+def test_the_official_request_is_published_on_time_and_reaches_every_shipper(
+    set_up, deploy, receiver
+):
+    content = official.example(
+        "REVAUC-ANU",
+        march_18=make.now().date() + timedelta(days=2),
+        IssuerEIC=TSO,
+        RecipientEIC=PLATFORM,
+        ConnectionPntEIC=POINT,
+    )
+    platform = deploy(**set_up())
+    platform.register({code: receiver.url(code) for code in SHIPPERS})
+    if "REDIS_URL" in platform.environment:
+        platform.start("worker")
+    platform.serve()
+    eventually(lambda: platform.call("GET", "/readyz").is_success)
+
+    publish_at = make.now() + timedelta(seconds=4)
+    content = re.sub(rb"(?<=dateTime>)20[^<]+", publish_at.isoformat().encode(), content)
+    assert platform.post(content).codes == ["01G"]
+    eventually(lambda: "AUC-700442" in platform.call("GET", "/").text)
+    assert make.now() >= publish_at
+    for code in SHIPPERS:
+        assert eventually(lambda code=code: receiver.taken(code)) == platform.mailbox(code, "AOE")
+        assert edigas.read(receiver.taken(code)[0]).created_at >= publish_at
+    logged = [json.loads(line) for line in platform.log.splitlines() if line.startswith("{")]
+    assert {"issuer": TSO, "document_code": "ANU", "identification": "001"}.items() <= next(
+        each for each in logged if each["message"] == "Document accepted"
+    ).items()
+    platform.check_documents_sent()
+
+
+def test_celery_alone_carries_a_delivery(postgres, redis, deploy, receiver):
+    """The sweep sleeps for an hour here, so only a Celery message can have sent it."""
+    platform = deploy(
+        DATABASE_URL=postgres.new_database(), REDIS_URL=redis.url, PLATFORM_SWEEP_SECONDS="3600"
+    )
+    platform.register({A: receiver.url("a")})
+    worker = platform.start("worker")
+    platform.serve()
+    eventually(lambda: "ready" in platform.log)
+    assert platform.post(make.request("1")).status == 200
+    eventually(lambda: receiver.taken("a"))
+
+    redis.close()
+    assert platform.post(make.request("WHILE DOWN")).status == 200
+    redis.start()
+    names = (f"AFTER {number}" for number in range(999))
+    eventually(
+        lambda: (
+            (platform.post(make.request(next(names))) and time.sleep(0.5))
+            or len(receiver.taken("a")) > 2
+        )
+    )
+    worker.terminate()
+    assert worker.wait(20) == 0
+
+
+def test_an_oversized_body_is_refused_before_it_is_sent_and_a_chunked_one_is_read(deploy):
+    platform = deploy()
+    platform.register()
+    with socket.create_connection(("127.0.0.1", platform.serve().port), timeout=10) as raw:
+        raw.sendall(
+            b"POST /api/v1/documents/ HTTP/1.1\r\nHost: localhost\r\nContent-Length: 999999999\r\n\r\n"
+        )
+        assert raw.recv(12) == b"HTTP/1.1 413"
+    for chunks, status in (
+        ([edigas.write(make.request())], 200),
+        ([b" " * 2**20] * 20 + [b" "], 413),
+    ):
+        assert (
+            platform.call("POST", "/api/v1/documents/", TSO, content=iter(chunks)).status_code
+            == status
+        )
+
+
+def test_a_backup_made_while_serving_restores_whole(set_up, deploy, tmp_path):
+    old, new, backup = deploy(**set_up()), deploy(**set_up()), str(tmp_path / "backup")
+    old.register()
+    old.serve()
+    request = make.request()
+    first = old.post(request)
+    old.run("backup", backup)
+    assert "not empty" in old.run("restore", backup, check=False).stderr
+    new.run("restore", backup)
+    new.serve()
+    new.tokens = old.tokens
+    assert new.mailbox(A) == old.mailbox(A) != []
+    assert new.post(request).content == first.content
+    assert new.post(make.bid(A, 5, 1)).codes == ["01G"]
+    new.check_documents_sent()

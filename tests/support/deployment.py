@@ -1,0 +1,150 @@
+"""The product as real processes, started with its own commands."""
+
+import os
+import signal
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing, suppress
+from pathlib import Path
+
+import httpx
+import psycopg
+
+import edigas
+from tests.support.codes import PLATFORM
+from tests.support.market import POINTS_FILE, Answer, participants_file
+from tests.support.official import assert_all_valid
+from tests.support.servers import eventually, free_port
+
+COMMAND = Path(sys.executable).with_name("capacity-platform")
+_OURS = ("PLATFORM_", "DJANGO_", "DATABASE_URL", "REDIS_URL", "EMAIL_URL", "PYTHONPATH")
+_ISSUE_TOKENS = """
+from registry.actors import COMMAND_LINE
+from registry.models import Participant
+from registry.tokens import issue_token
+for each in Participant.objects.all():
+    print(each.eic, issue_token(participant=each, name="test", actor=COMMAND_LINE))
+"""
+
+
+def clean_environment():
+    return {name: value for name, value in os.environ.items() if not name.startswith(_OURS)}
+
+
+class Deployment:
+    def __init__(self, folder, *, command=COMMAND, **settings):
+        folder.mkdir(exist_ok=True)
+        self.folder, self.command, self.processes, self.urls = folder, command, [], []
+        self.environment = {
+            **clean_environment(),
+            "PLATFORM_EIC": PLATFORM,
+            "PLATFORM_DATA_DIR": str(folder / "data"),
+            **settings,
+        }
+        self.http = httpx.Client(timeout=20, trust_env=False)
+        self.tokens = {}
+
+    def run(self, *arguments, check=True):
+        done = subprocess.run(
+            [self.command, *arguments],
+            env=self.environment,
+            cwd=self.folder,
+            capture_output=True,
+            text=True,
+            timeout=120,
+        )
+        assert done.returncode == 0 or not check, done.stderr
+        return done
+
+    def load(self, kind, content):
+        (self.folder / f"{kind}.csv").write_bytes(content)
+        self.run("import_registry", kind, f"{kind}.csv")
+
+    def register(self, endpoints=None):
+        self.load("participants", participants_file(endpoints))
+        self.load("points", POINTS_FILE)
+        self.issue_tokens()
+
+    def issue_tokens(self):
+        printed = self.run("shell", "-v0", "-c", _ISSUE_TOKENS).stdout
+        self.tokens = dict(line.split() for line in printed.splitlines())
+
+    def start(self, *arguments):
+        with (self.folder / "log").open("a") as log:
+            process = subprocess.Popen(
+                [self.command, *arguments],
+                env=self.environment,
+                cwd=self.folder,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+            )
+        self.processes.append(process)
+        return process
+
+    def serve(self, *arguments, port=None, command="serve"):
+        port = port or free_port()
+        process = self.start(command, "--bind", f"127.0.0.1:{port}", *arguments)
+        process.port, url = port, f"http://127.0.0.1:{port}"
+
+        def is_up():
+            assert process.poll() is None, self.log
+            return self.http.get(f"{url}/healthz").is_success
+
+        eventually(is_up, seconds=60, ignoring=httpx.TransportError)
+        if url not in self.urls:
+            self.urls.append(url)
+        return process
+
+    @property
+    def log(self):
+        return (self.folder / "log").read_text()
+
+    def kill(self, process):
+        """SIGKILL for a process that this deployment started, and for its children."""
+        self.processes.remove(process)
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+    def call(self, method, path, party=None, *, server=0, **options):
+        headers = {"Authorization": f"Bearer {self.tokens[party]}"} if party else {}
+        url = self.urls[server % len(self.urls)]
+        return self.http.request(method, f"{url}{path}", headers=headers, **options)
+
+    def post(self, document, *, server=0):
+        content = document if isinstance(document, bytes) else edigas.write(document)
+        issuer = edigas.read(content).issuer.code
+        response = self.call("POST", "/api/v1/documents/", issuer, server=server, content=content)
+        return Answer(response.status_code, response.content)
+
+    def mailbox(self, party, code=""):
+        listed = self.call("GET", f"/api/v1/mailbox/?document_code={code}", party).json()["results"]
+        return [
+            self.call("GET", f"/api/v1/mailbox/{each['id']}/document/", party).content
+            for each in listed
+        ]
+
+    def connect(self):
+        if url := self.environment.get("DATABASE_URL"):
+            return psycopg.connect(url, autocommit=True)
+        return sqlite3.connect(
+            self.folder / "data" / "platform.sqlite3", timeout=30, isolation_level=None
+        )
+
+    def query(self, sql):
+        with closing(self.connect()) as connection:
+            cursor = connection.execute(sql)
+            return cursor.fetchall() if cursor.description else None
+
+    def count(self, rows):
+        return self.query(f"SELECT count(*) FROM {rows}")[0][0]
+
+    def stop(self):
+        for process in list(self.processes):
+            self.kill(process)
+
+    def check_documents_sent(self):
+        sent = self.query("SELECT content FROM exchange_message WHERE way != 'in'")
+        assert_all_valid(content for (content,) in sent)

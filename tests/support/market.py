@@ -1,0 +1,195 @@
+"""A small market, and its parties as they reach the platform: over HTTP."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from django.test import Client
+
+import edigas
+from exchange.models import Message
+from registry import people
+from registry.actors import COMMAND_LINE, Actor
+from registry.imports import import_file
+from registry.models import Participant
+from registry.tokens import issue_token
+from tests.support import documents
+from tests.support.codes import ADJACENT, OWN_POINT, POINT, SHIPPERS, TSO
+from ui.spreadsheets.writing import as_csv
+
+PASSWORD = "correct horse battery"
+HOLDING_HEADER = (
+    "tso",
+    "point",
+    "shipper",
+    "account",
+    "direction",
+    "availability",
+    "start",
+    "end",
+    "quantity",
+    "unit",
+)
+POINTS_FILE = as_csv(
+    [
+        ("code", "name", "tso", "adjacent_tso"),
+        (POINT, "Border", TSO, ADJACENT),
+        (POINT, "Border", ADJACENT, TSO),
+        (OWN_POINT, "Storage", TSO, ""),
+    ]
+)
+
+
+def participants_file(endpoints=None):
+    rows = [(TSO, "Grid", "TSO"), (ADJACENT, "Neighbour", "TSO")]
+    rows += [
+        (code, f"Shipper {letter}", "shipper")
+        for code, letter in zip(SHIPPERS, "ABCDE", strict=True)
+    ]
+    listed = [(*row, "", (endpoints or {}).get(row[0], "")) for row in rows]
+    return as_csv([("eic", "name", "role", "email", "endpoint"), *listed])
+
+
+def holding(
+    shipper,
+    account,
+    quantity,
+    availability="firm",
+    *,
+    period=None,
+    direction="entry",
+    unit="kWh/h",
+    point=POINT,
+):
+    period = period or documents.days(-1, 30)
+    return (
+        TSO,
+        point,
+        shipper,
+        account,
+        direction,
+        availability,
+        period.start,
+        period.end,
+        quantity,
+        unit,
+    )
+
+
+def load(kind, content):
+    return import_file(kind=kind, content=content, actor=COMMAND_LINE)
+
+
+def load_holdings(*rows):
+    return load("holdings", as_csv([HOLDING_HEADER, *rows]))
+
+
+def person(email, participant, *, can_act=True):
+    user = people.admit(email=email, participant=participant, can_act=can_act, actor=COMMAND_LINE)
+    user.set_password(PASSWORD)
+    user.save()
+    return user
+
+
+def signed_in(user):
+    client = Client()
+    client.force_login(user)
+    return client
+
+
+@dataclass
+class Answer:
+    status: int
+    content: bytes
+
+    @cached_property
+    def document(self):
+        return edigas.read(self.content)
+
+    @property
+    def codes(self):
+        return [reason.code for reason in self.document.reasons]
+
+    @property
+    def text(self):
+        return self.document.explanation
+
+
+class Party:
+    def __init__(self, code):
+        self.eic, self.participant = code, Participant.objects.get(eic=code)
+        self.actor = Actor("test", self.participant, can_act=True)
+
+    @cached_property
+    def token(self):
+        return issue_token(participant=self.participant, name="test", actor=COMMAND_LINE)
+
+    @property
+    def api(self):
+        return Client(headers={"Authorization": f"Bearer {self.token}"})
+
+    @cached_property
+    def user(self):
+        return person(f"{self.eic}@test.example", self.participant)
+
+    @cached_property
+    def web(self):
+        return signed_in(self.user)
+
+    def post(self, document):
+        content = document if isinstance(document, bytes) else edigas.write(document)
+        response = self.api.post("/api/v1/documents/", content, "application/xml")
+        return Answer(response.status_code, response.content)
+
+    def send(self, document):
+        answer = self.post(document)
+        assert answer.status in (200, 204), answer.content.decode()
+        return answer
+
+    def call(self, path, **body):
+        return self.api.post(f"/api/v1/{path}", body, "application/json")
+
+    def get(self, path, **query):
+        response = self.api.get(f"/api/v1/{path}", query)
+        assert response.status_code == 200, response.content
+        return response.json().get("results", response.json())
+
+    def mail(self, code):
+        listed = Message.objects.mailbox_of(self.participant).filter(document_code=code)
+        return [edigas.read(message.xml) for message in listed.order_by("id")]
+
+    def page(self, path):
+        response = self.web.get(path)
+        assert response.status_code == 200
+        return text_of(response)
+
+    def change(self, **values):
+        Participant.objects.filter(eic=self.eic).update(**values)
+        self.participant.refresh_from_db()
+
+
+def text_of(response):
+    return b"".join(response).decode().replace("\u202f", "").replace("\u00a0", " ")
+
+
+class Market:
+    def __init__(self):
+        load("participants", participants_file())
+        load("points", POINTS_FILE)
+        self.tso, self.adjacent = Party(TSO), Party(ADJACENT)
+        self.shippers = self.a, self.b, self.c, self.d, self.e = [Party(code) for code in SHIPPERS]
+        self.parties = {party.eic: party for party in (self.tso, self.adjacent, *self.shippers)}
+
+    def post(self, document):
+        return self.parties[document.issuer.code].post(document)
+
+    def send(self, *sent):
+        for document in sent:
+            self.parties[document.issuer.code].send(document)
+
+    @cached_property
+    def operator_user(self):
+        return person("operator@test.example", None)
+
+    @cached_property
+    def operator(self):
+        return signed_in(self.operator_user)

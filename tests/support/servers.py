@@ -1,0 +1,180 @@
+"""Throwaway servers on free loopback ports."""
+
+import os
+import shutil
+import signal
+import socket
+import struct
+import subprocess
+import tempfile
+import threading
+import time
+from collections import defaultdict
+from dataclasses import dataclass
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from uuid import uuid4
+
+import psycopg
+import redis
+
+from tests.support import needs
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def eventually(check, *, seconds=40, ignoring=()):
+    deadline = time.monotonic() + seconds
+    while True:
+        try:
+            if result := check():
+                return result
+        except ignoring as error:
+            result = error
+        assert time.monotonic() < deadline, f"Still {result!r} after {seconds} s"
+        time.sleep(0.05)
+
+
+class Postgres:
+    def __init__(self, *, durable=False):
+        self.programs, self.port, self.durable = needs.postgres_folder(), free_port(), durable
+        self.folder = Path(tempfile.mkdtemp(prefix="capacity-postgres-"))
+        # PostgreSQL refuses to run as root.
+        self.as_user = {"user": "postgres", "cwd": self.folder} if os.geteuid() == 0 else {}
+        if self.as_user:
+            shutil.chown(self.folder, "postgres")
+        subprocess.run(
+            [
+                self.programs / "initdb",
+                "-U",
+                "postgres",
+                "-A",
+                "trust",
+                "-E",
+                "UTF8",
+                "--no-sync",
+                "-D",
+                self.folder,
+            ],
+            check=True,
+            capture_output=True,
+            **self.as_user,
+        )
+        self.start()
+
+    def url(self, database="postgres"):
+        return f"postgres://postgres@127.0.0.1:{self.port}/{database}"
+
+    def start(self):
+        options = ["-h", "127.0.0.1", "-p", str(self.port), "-k", "", "-N", "200"]
+        self.process = subprocess.Popen(
+            [
+                self.programs / "postgres",
+                "-D",
+                self.folder,
+                *options,
+                *([] if self.durable else ["-F"]),
+            ],
+            stderr=subprocess.DEVNULL,
+            **self.as_user,
+        )
+        eventually(lambda: psycopg.connect(self.url()).close() or True, ignoring=psycopg.Error)
+
+    def crash(self):
+        self.process.send_signal(signal.SIGQUIT)
+        self.process.wait(30)
+
+    def new_database(self):
+        name = f"db_{uuid4().hex}"
+        with psycopg.connect(self.url(), autocommit=True) as connection:
+            connection.execute(f"CREATE DATABASE {name}")
+        return self.url(name)
+
+    def close(self):
+        self.crash()
+        shutil.rmtree(self.folder)
+
+
+class Redis:
+    def __init__(self):
+        self.program, self.port = needs.program("redis-server"), free_port()
+        self.url = f"redis://127.0.0.1:{self.port}/0"
+        self.client = redis.Redis.from_url(self.url)
+        self.start()
+
+    def start(self):
+        options = ["--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
+        self.process = subprocess.Popen([self.program, *options], stdout=subprocess.DEVNULL)
+        eventually(self.client.ping, ignoring=redis.RedisError)
+
+    def close(self):
+        self.process.kill()
+        self.process.wait(30)
+
+
+@dataclass
+class Arrival:
+    headers: dict
+    body: bytes
+    answer: object
+
+
+class Receiver(ThreadingHTTPServer):
+    """Participants' endpoints, one a path. Each gives its scripted answers, then 200.
+
+    An answer is a status, a status with headers, "hang" or "reset".
+    """
+
+    request_queue_size = 512
+
+    def __init__(self, tls=None):
+        super().__init__(("127.0.0.1", 0), _Handler)
+        self.scheme = "https" if tls else "http"
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
+        self.script, self.arrivals = defaultdict(list), defaultdict(list)
+        self.closing = threading.Event()
+        threading.Thread(target=self.serve_forever, args=[0.02], daemon=True).start()
+
+    def url(self, name):
+        return f"{self.scheme}://127.0.0.1:{self.server_port}/{name}"
+
+    def taken(self, name):
+        return [each.body for each in self.arrivals[name] if each.answer == 200]
+
+    def handle_error(self, request, client_address):
+        """Senders get killed in these tests."""
+
+    def close(self):
+        self.closing.set()
+        self.shutdown()
+        self.server_close()
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def do_POST(self):
+        name, length = self.path[1:], int(self.headers.get("Content-Length", 0))
+        body = self.rfile.read(length)
+        if len(body) < length:
+            return
+        script = self.server.script[name]
+        answer = script.pop(0) if script else 200
+        self.server.arrivals[name].append(Arrival(dict(self.headers), body, answer))
+        if answer == "hang":
+            self.server.closing.wait(60)
+        elif answer == "reset":
+            self.connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+            os.close(self.connection.detach())
+        else:
+            status, headers = answer if isinstance(answer, tuple) else (answer, {})
+            self.send_response(status)
+            for header, value in {**headers, "Content-Length": "0"}.items():
+                self.send_header(header, value)
+            self.end_headers()
+
+    def log_message(self, *args):
+        pass
