@@ -58,7 +58,7 @@ class Visitor:
             ]
 
     def row(self, text):
-        return expect(self.page.locator("tr", has_text=text))
+        return expect(self.page.locator("tr", has=self.page.get_by_text(text, exact=True)))
 
 
 @pytest.fixture

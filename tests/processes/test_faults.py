@@ -130,7 +130,10 @@ def test_postgresql_redis_two_web_servers_and_two_workers(own_postgres, redis, d
     replace_workers()
     traffic.flows()
 
-    waiting = "pg_locks w JOIN pg_locks held USING (pid) WHERE NOT w.granted AND held.locktype = 'advisory' AND held.granted"
+    waiting = (
+        "pg_locks w JOIN pg_locks held USING (pid) "
+        "WHERE NOT w.granted AND held.locktype = 'advisory' AND held.granted"
+    )
     with stalled(platform):
         eventually(lambda: platform.count(f"{waiting} AND held.classid = {Lock.SENDER:d}"))
         for web in webs:

@@ -10,6 +10,7 @@ import edigas
 from tests.support import documents as make
 from tests.support import official
 from tests.support.codes import PLATFORM, POINT, SHIPPERS, TSO, A
+from tests.support.market import POINTS_FILE, participants_file
 from tests.support.servers import eventually
 
 pytestmark = pytest.mark.processes
@@ -26,7 +27,11 @@ def test_the_official_request_is_published_on_time_and_reaches_every_shipper(
         ConnectionPntEIC=POINT,
     )
     platform = deploy(**set_up())
-    platform.register({code: receiver.url(code) for code in SHIPPERS})
+    platform.load(
+        "participants", participants_file({code: receiver.url(code) for code in SHIPPERS})
+    )
+    platform.load("points", POINTS_FILE)
+    platform.register_files()
     if "REDIS_URL" in platform.environment:
         platform.start("worker")
     platform.serve()
@@ -78,7 +83,8 @@ def test_an_oversized_body_is_refused_before_it_is_sent_and_a_chunked_one_is_rea
     platform.register()
     with socket.create_connection(("127.0.0.1", platform.serve().port), timeout=10) as raw:
         raw.sendall(
-            b"POST /api/v1/documents/ HTTP/1.1\r\nHost: localhost\r\nContent-Length: 999999999\r\n\r\n"
+            b"POST /api/v1/documents/ HTTP/1.1\r\nHost: localhost\r\n"
+            b"Content-Length: 999999999\r\n\r\n"
         )
         assert raw.recv(12) == b"HTTP/1.1 413"
     for chunks, status in (

@@ -18,13 +18,17 @@ from tests.support.official import assert_all_valid
 from tests.support.servers import eventually, free_port
 
 COMMAND = Path(sys.executable).with_name("capacity-platform")
-_OURS = ("PLATFORM_", "DJANGO_", "DATABASE_URL", "REDIS_URL", "EMAIL_URL", "PYTHONPATH")
-_ISSUE_TOKENS = """
-from registry.actors import COMMAND_LINE
+_OURS = ("PLATFORM_", "DJANGO_", "DATABASE_URL", "REDIS_URL", "EMAIL_URL", "PYTHON")
+# One start of Django for all of it, since each takes seconds.
+_REGISTER = """
+import sys
+from django.core.management import call_command
 from registry.models import Participant
-from registry.tokens import issue_token
-for each in Participant.objects.all():
-    print(each.eic, issue_token(participant=each, name="test", actor=COMMAND_LINE))
+for kind in {kinds}:
+    call_command("import_registry", kind, f"{{kind}}.csv", stdout=sys.stderr)
+for each in Participant.objects.all()[:100]:
+    print(each.eic, end=" ")
+    call_command("issue_token", each.eic)
 """
 
 
@@ -62,12 +66,13 @@ class Deployment:
         self.run("import_registry", kind, f"{kind}.csv")
 
     def register(self, endpoints=None):
-        self.load("participants", participants_file(endpoints))
-        self.load("points", POINTS_FILE)
-        self.issue_tokens()
+        self.register_files(participants=participants_file(endpoints), points=POINTS_FILE)
 
-    def issue_tokens(self):
-        printed = self.run("shell", "-v0", "-c", _ISSUE_TOKENS).stdout
+    def register_files(self, **files):
+        """Load these registry files, and issue a token to each of the first hundred parties."""
+        for kind, content in files.items():
+            (self.folder / f"{kind}.csv").write_bytes(content)
+        printed = self.run("shell", "-v0", "-c", _REGISTER.format(kinds=list(files))).stdout
         self.tokens = dict(line.split() for line in printed.splitlines())
 
     def start(self, *arguments):

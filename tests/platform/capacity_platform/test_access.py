@@ -107,13 +107,13 @@ GET       /accounts/password/change/                     OTt1Ss2
 GET       /accounts/password/set/                        OTt1Ss2
 GET       /accounts/reauthenticate/                      OTt1Ss2
 GET       /accounts/2fa/                                 OTt1Ss2
-GET       /accounts/2fa/authenticate/                    .
+GET       /accounts/2fa/authenticate/                    OTt1Ss2
 GET       /accounts/2fa/reauthenticate/                  OTt1Ss2
 GET       /accounts/2fa/totp/activate/                   OTt1Ss2
 GET       /accounts/2fa/totp/deactivate/                 .
 GET       /accounts/2fa/recovery-codes/                  .
 GET       /accounts/2fa/recovery-codes/generate/         OTt1Ss2
-GET       /accounts/2fa/recovery-codes/download/         OTt1Ss2
+GET       /accounts/2fa/recovery-codes/download/         .
 GET       /api/docs/                                     -OTt1Ss2
 GET       /api/v1/schema/                                -OTt1Ss2
 POST      /api/v1/documents/                             T1S2

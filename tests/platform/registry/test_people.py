@@ -48,7 +48,8 @@ def test_an_operator_can_require_a_second_factor(market, client):
     email = market.a.user.email
     forms.submit(market.operator, "/security/", requires_totp="on")
     sign_in(client, email)
-    page = client.get("/home/", follow=True)
+    confirm = client.get("/home/", follow=True)
+    page = client.get(forms.submit(client, confirm, password=PASSWORD).url)
     assert page.request["PATH_INFO"] == "/accounts/2fa/totp/activate/"
     secret = client.session[totp.SECRET_SESSION_KEY]
     code = totp.format_hotp_value(
