@@ -1,0 +1,115 @@
+import cProfile
+import os
+import pstats
+import re
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+
+from django.conf import settings
+from django.db import connection
+
+import edigas
+from edigas.codes import CodingScheme, Role
+from edigas.reading import AnyDocument
+from exchange import intake
+from exchange.models import Message
+from registry.actors import COMMAND_LINE, Actor
+from registry.db.schema import migrate
+from registry.models import Participant, Point
+from registry.tokens import issue_token
+from tests.support import documents as make
+from tests.support.codes import POINT, TSO, eic
+from tests.support.deployment import Deployment
+from tests.support.needs import ROOT
+
+_profiler = cProfile.Profile()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    measured: str
+    target: str
+    is_met: bool
+    peak_megabytes: int | None = None  # Of a server; otherwise this process's own is shown.
+
+
+def run(name: str) -> None:
+    migrate()
+    outcome: Outcome = import_module(f"benchmarks.{name}").measure()
+    verdict = "met" if outcome.is_met else "MISSED"
+    peak = outcome.peak_megabytes or peak_megabytes(os.getpid())
+    print(f"{name:<14} {verdict:<7} {outcome.measured}; target {outcome.target}; peak {peak} MB")
+    if _profiler.getstats():
+        pstats.Stats(_profiler).strip_dirs().sort_stats("tottime").print_stats(15)
+
+
+def seconds(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def profile(work: Callable[[], object]) -> None:
+    """One more run, under the profiler, if that was asked for."""
+    if os.environ["PROFILE"]:
+        _profiler.runcall(work)
+
+
+def peak_megabytes(pid: int) -> int:
+    """The highest resident size of the process or any of its children. Needs Linux."""
+    children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    own = re.findall(r"VmHWM:\s+(\d+)", Path(f"/proc/{pid}/status").read_text())
+    return max([int(own[0]) // 1024, *(peak_megabytes(int(child)) for child in children)])
+
+
+@contextmanager
+def processes() -> Iterator[Deployment]:
+    passed_on = {
+        name: os.environ[name] for name in ("DATABASE_URL", "REDIS_URL", "DJANGO_SETTINGS_MODULE")
+    }
+    deployment = Deployment(settings.DATA_DIR / "processes", PYTHONPATH=str(ROOT), **passed_on)
+    try:
+        yield deployment
+    finally:
+        deployment.stop()
+
+
+def add_tso(code: str = TSO) -> Participant:
+    tso = Participant.objects.create(eic=code, name=code, role=Role.TSO)
+    Point.objects.create(tso=tso, code=POINT, scheme=CodingScheme.EIC, name="Border")
+    return tso
+
+
+def add_shippers(count: int, endpoint: str = "") -> list[Participant]:
+    return Participant.objects.bulk_create(
+        Participant(
+            eic=eic(f"S{n:06}"),
+            name=f"Shipper {n}",
+            role=Role.SHIPPER,
+            endpoint=endpoint and f"{endpoint}/{n}",
+        )
+        for n in range(count)
+    )
+
+
+def token_of(participant: Participant) -> str:
+    return issue_token(participant=participant, name="benchmark", actor=COMMAND_LINE)
+
+
+def send(document: AnyDocument | bytes, sender: Participant) -> None:
+    content = document if isinstance(document, bytes) else edigas.write(document)
+    actor = Actor("benchmark", sender, can_act=True)
+    receipt = intake.receive(
+        content=content, actor=actor, channel=Message.Channel.API, now=make.now()
+    )
+    assert not receipt.faults, receipt.faults
+
+
+def analyse() -> None:
+    """What autovacuum would have done on a database that had grown to this size."""
+    with connection.cursor() as cursor:
+        cursor.execute("VACUUM ANALYZE")
