@@ -8,6 +8,7 @@ from auctions.models import Bid, RoundOffer
 from auctions.models.bids import BidQuerySet
 from edigas.codes import Reason
 from edigas.documents.bid import AuctionBid
+from edigas.documents.common import MAX_VERSION
 from edigas.faults import Fault, quoted
 from edigas.values import plain
 
@@ -57,6 +58,9 @@ def _common_faults(document: AuctionBid, bid: Bid) -> Iterator[Fault]:
         if given not in (None, own):
             message = f"{given} ({given.label}) is not the auction's unit; use {own} ({own.label})."
             yield document.fault(attribute, Reason.WRONG_UNIT, message)
+    if document.version == MAX_VERSION:
+        message = f"Version {MAX_VERSION} is the last, and is kept for withdrawing the bid."
+        yield document.fault("version", Reason.SEMANTIC, message)
     if document.currency not in (None, auction.currency):
         message = f"{document.currency} is not the auction's currency; use {auction.currency}."
         yield document.fault("currency", Reason.WRONG_CURRENCY, message)

@@ -3,7 +3,7 @@
 import re
 from datetime import datetime
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import Q
 
@@ -11,7 +11,7 @@ from auctions import bid_rules, closing, exposure, lifecycle, security
 from auctions.clearing import first_come
 from auctions.locking import locked
 from auctions.models import Auction, Bid
-from edigas.codes import Reason
+from edigas.codes import Mechanism, Reason
 from edigas.documents.bid import AuctionBid
 from edigas.faults import Refusal, quoted
 from edigas.values import plain
@@ -21,6 +21,20 @@ from registry.quantities import ZERO
 from ui import formats
 
 _NUMBER = re.compile(r"(#?)([1-9]\d{0,17})", re.ASCII)
+
+
+class Listing(NamedTuple):
+    """Just enough of a published auction to choose it, since every bid has to."""
+
+    pk: int
+    request_id: int
+    mechanism: Mechanism
+    state: str
+    starts_at: datetime
+    ends_at: datetime
+
+    def is_open(self, now: datetime) -> bool:
+        return self.state in Auction.UNFINISHED and self.starts_at <= now < self.ends_at
 
 
 def take_bid(submission: Submission[AuctionBid]) -> str:
@@ -33,12 +47,12 @@ def take_bid(submission: Submission[AuctionBid]) -> str:
             .last()
         )
     named = _named_auction(document, shipper, previous, now)
-    auction = locked(named.pk, shared=not named.is_first_come)
+    auction = locked(named.pk, shared=named.mechanism != Mechanism.FIRST_COME)
     if auction.request_id != named.request_id:
         raise Refusal(
             Reason.SEMANTIC, f"{auction} has just been amended. Check its terms and bid again."
         )
-    _require_open(document, auction, now)
+    _require_open(document, auction, now, meant_for_round=submission.options)
 
     bid = Bid(
         auction=auction,
@@ -55,7 +69,7 @@ def take_bid(submission: Submission[AuctionBid]) -> str:
         submission.refuse_any(exposure.faults(document, bid))
     if auction.is_first_come:
         return _trade(bid, now)
-    security.secure(bid, bid.quantity, replacing=previous, now=now)
+    security.secure(bid, bid.quantity, now=now)
     bid.save()
     return (
         f"The bid is {'withdrawn from' if document.is_withdrawal else 'in'} auction {auction.pk}."
@@ -86,7 +100,7 @@ def _trade(bid: Bid, now: datetime) -> str:
         )
     bid.save()
     closing.allocate(auction, {bid.pk: award}, {bid.pk: bid})
-    security.secure(bid, award.quantity, replacing=None, now=now)
+    security.secure(bid, award.quantity, now=now)
     bid.save(update_fields=["security"])
     auction.bought, auction.clearing_price = (
         auction.bought + award.quantity,
@@ -101,19 +115,23 @@ def _trade(bid: Bid, now: datetime) -> str:
 
 def _named_auction(
     document: AuctionBid, shipper: Participant, previous: Bid | None, now: datetime
-) -> Auction:
+) -> Listing:
     """An auction that the shipper may not bid in is answered just like one that does not exist."""
     reference = document.contract_reference
-    named = Q(contract_reference=reference)
-    if number := _NUMBER.fullmatch(reference):
-        named |= Q(pk=int(number[2]))
-    candidates = Auction.objects.published().admitting(shipper).filter(named)
+    admitting = Auction.objects.published().admitting(shipper)
     if previous:
-        candidates = candidates.filter(pk=previous.auction_id)
-    found = list(candidates.unfinished()) or list(candidates.order_by("-id")[:1])
-    if number and number[1]:
-        found = [each for each in found if each.pk == int(number[2])] or found
-    found = [each for each in found if each.is_open(now)] or found[:1]
+        admitting = admitting.filter(pk=previous.auction_id)
+    ways = [Q(contract_reference=reference)]
+    if number := _NUMBER.fullmatch(reference):
+        # Bare digits may be a TSO's reference, and a late bid for it must not land elsewhere.
+        ways.insert(0 if number[1] else 1, Q(pk=int(number[2])))
+    # A TSO may use one reference for years, so of the past auctions only the last is read.
+    listings = (admitting.filter(way).order_by("-id").values_list(*Listing._fields) for way in ways)
+    searches = (
+        rows for listed in listings for rows in (listed.filter(ends_at__gt=now), listed[:1])
+    )
+    named = [Listing(*row) for row in next(filter(None, searches), [])]
+    found = [each for each in named if each.is_open(now)] or named[:1]
     if len(found) == 1:
         return found[0]
     if found:
@@ -125,14 +143,13 @@ def _named_auction(
         )
     else:
         problem = "names no auction that you can bid in; check it against the specification."
-    raise Refusal.of(
-        document.fault(
-            "contract_reference", Reason.UNKNOWN_CONTRACT, f"{quoted(reference)} {problem}"
-        )
-    )
+    message = f"{quoted(reference)} {problem}"
+    raise Refusal.of(document.fault("contract_reference", Reason.UNKNOWN_CONTRACT, message))
 
 
-def _require_open(document: AuctionBid, auction: Auction, now: datetime) -> None:
+def _require_open(
+    document: AuctionBid, auction: Auction, now: datetime, *, meant_for_round: int | None
+) -> None:
     reason = Reason.AFTER_DEADLINE
     if auction.is_finished:
         problem = f"{auction} is {auction.state}."
@@ -142,7 +159,9 @@ def _require_open(document: AuctionBid, auction: Auction, now: datetime) -> None
         problem = f"Bidding closed on {formats.moment(auction.ends_at)}."
     elif now >= auction.bids_due_at:
         problem = f"Round {auction.round_number} is over. Bid again if another opens."
-    elif auction.round_number > 1 and auction.round_opened_at and now < auction.round_opened_at:
+    elif meant_for_round not in (None, auction.round_number) or (
+        auction.round_number > 1 and auction.round_opened_at and now < auction.round_opened_at
+    ):
         # It arrived as its round was closing, and was not meant for the next round's price.
         problem = f"Round {auction.round_number - 1} is over. Bid again in the next."
     else:

@@ -10,6 +10,7 @@ from auctions.clearing.values import Award, Offer, Result
 from auctions.models import Allocation, Auction, Bid
 from credit import reports
 from exchange import outbox
+from registry.db.bulk import save_all
 from registry.db.locks import Lock, lock
 from registry.models import SoldBack
 from registry.quantities import ZERO
@@ -51,8 +52,8 @@ def finish(auction: Auction, state: Auction.State, now: datetime) -> None:
 
 def allocate(auction: Auction, awards: Mapping[int, Award], bids: Mapping[int, Bid]) -> None:
     lock(Lock.HOLDINGS, auction.tso_id)
-    Allocation.objects.bulk_create(
-        (
+    save_all(
+        [
             Allocation(
                 bid_id=key,
                 quantity=award.quantity,
@@ -60,13 +61,12 @@ def allocate(auction: Auction, awards: Mapping[int, Award], bids: Mapping[int, B
                 shared_with=award.shared_with,
             )
             for key, award in awards.items()
-        ),
-        batch_size=2000,
+        ]
     )
     copied = ("point_id", "direction", "availability", "unit", "start", "end")
     product = {name: getattr(auction, name) for name in copied}
-    SoldBack.objects.bulk_create(
-        (
+    save_all(
+        [
             SoldBack(
                 shipper_id=bids[key].shipper_id,
                 quantity=award.quantity,
@@ -75,6 +75,5 @@ def allocate(auction: Auction, awards: Mapping[int, Award], bids: Mapping[int, B
             )
             for key, award in awards.items()
             if award.quantity
-        ),
-        batch_size=2000,
+        ]
     )

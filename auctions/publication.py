@@ -11,7 +11,7 @@ from exchange import outbox
 from registry.models import Participant
 
 
-def announce(auction: Auction, *, now: datetime) -> None:
+def announce(auction: Auction, *, amending: Auction | None = None, now: datetime) -> None:
     """Send the next version to all concerned, and a cancellation to any who no longer are."""
     concerned = (
         auction.invited.all() if auction.is_by_invitation else Participant.objects.shippers()
@@ -36,7 +36,7 @@ def announce(auction: Auction, *, now: datetime) -> None:
             auction, DocumentCode.AUCTION_SPECIFICATION, audience, now
         )
     ]
-    outbox.send([*specifications, *cancellations(auction, dropped, now)], now=now)
+    outbox.send([*specifications, *cancellations(amending or auction, dropped, now)], now=now)
 
 
 def _capacity(auction: Auction) -> SpecifiedCapacity:

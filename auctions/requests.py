@@ -1,6 +1,7 @@
 """Taking a TSO's request (REVAUC): a new auction, an amendment or a cancellation."""
 
 from collections.abc import Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -31,16 +32,17 @@ class Options:
 def take_request(submission: Submission[AuctionRequest]) -> str:
     document, tso, now = submission.document, submission.sender, submission.now
     capacity = document.capacity
-    earlier = Auction.objects.filter(tso=tso, identification=document.identification).first()
-    auction = (
-        locked(earlier.pk) if earlier else Auction(tso=tso, identification=document.identification)
-    )
+    name = {"tso": tso, "identification": document.identification}
+    known = Auction.objects.filter(**name).first()
+    auction = locked(known.pk) if known else Auction(**name)
+    earlier = copy(auction) if known else None
     if earlier and not capacity.quantity:
         submission.refuse_any([])
         auction.request = submission.message
         lifecycle.cancel(auction, reason="Withdrawn by the TSO.", now=now)
         return f"{auction} is cancelled."
-    if earlier and not auction.can_be_amended(now):
+    # A bid may have got in between this document's receipt and the lock.
+    if earlier and (not auction.can_be_amended(now) or auction.bids.exists()):
         problem = (
             "is over"
             if auction.is_finished
@@ -68,7 +70,7 @@ def take_request(submission: Submission[AuctionRequest]) -> str:
     auction.save()
     auction.invited.set(invited.values())
     if auction.published_at:
-        publication.announce(auction, now=now)
+        publication.announce(auction, amending=earlier, now=now)
     lifecycle.advance(auction, now)
     if auction.published_at:
         return f"{auction} is published."

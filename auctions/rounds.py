@@ -34,13 +34,16 @@ def end_round(auction: Auction, now: datetime) -> bool:
     assert auction.round_opened_at and auction.round_ends_at and auction.round_price is not None
     has_time = auction.ends_at - now >= SHORTEST_ROUND
     lasted = Interval(auction.round_opened_at, auction.round_ends_at)
-    if lasted.is_empty or uptime.was_down_during(lasted, now=now):
-        if has_time:
-            open_round(auction, now)
-            return True
-        # A bid that was answered 01G must be in the result, so its round counts after all.
-        if not auction.bids.filter(round_number=auction.round_number).exists():
-            return False
+    open_for = timedelta() if lasted.is_empty else uptime.time_up(lasted, now=now)
+    if has_time and lasted.duration - open_for > uptime.SILENCE:
+        open_round(auction, now)
+        return True
+    # With no time to hold it again, it counts if anyone could bid in it, or did.
+    if (
+        open_for < SHORTEST_ROUND
+        and not auction.bids.filter(round_number=auction.round_number).exists()
+    ):
+        return False
 
     terms, earlier = auction.clock_terms, closed_rounds(auction)
     held = clock.hold_round(

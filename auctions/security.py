@@ -3,6 +3,8 @@
 from datetime import datetime
 from decimal import ROUND_UP, Decimal
 
+from django.db.models import Q, QuerySet
+
 from auctions.models import Allocation, Auction, Bid
 from credit import uses
 from credit.models import Use
@@ -13,25 +15,34 @@ _CENT = Decimal("0.01")
 
 
 def amount_for(auction: Auction, quantity: Decimal, price: Decimal) -> Decimal:
-    value = auction.value_of(quantity, max(price, auction.round_price or ZERO))
+    """A bid is paid at least the posted or the round's price, whatever lower one it names."""
+    value = auction.value_of(
+        quantity, max(price, auction.round_price or auction.published_price or ZERO)
+    )
     return (value * (auction.security_percent or ZERO) / 100).quantize(_CENT, ROUND_UP)
 
 
-def secure(bid: Bid, quantity: Decimal, *, replacing: Bid | None, now: datetime) -> None:
-    """Move the security from a bid's last version to its new one. Raises Refusal."""
+def secure(bid: Bid, quantity: Decimal, *, now: datetime) -> None:
+    """Move the security from a bid's earlier versions to its new one. Raises Refusal.
+
+    A shipper's bids in a clock make one offer, so they share one security: the largest.
+    """
     auction = bid.auction
     if not auction.security_percent:
         return
-    if replacing and replacing.security_id:
-        uses.release(tso=auction.tso, use_ids=[replacing.security_id], now=now)
-    amount = amount_for(auction, quantity, bid.price)
-    if bid.status == Bid.Status.LIVE and amount:
+    earlier = auction.bids.filter(shipper=bid.shipper)
+    if not auction.is_clock:
+        earlier = earlier.filter(identification=bid.identification)
+    uses.release(tso=auction.tso, use_ids=_securities(earlier), now=now)
+    bound = [(each.quantity, each.price) for each in earlier.binding()] if auction.is_clock else []
+    if bid.status == Bid.Status.LIVE:
+        bound.append((quantity, bid.price))
+    if amount := max((amount_for(auction, *each) for each in bound), default=ZERO):
         bid.security, _ = uses.draw(
             tso=auction.tso,
             shipper=bid.shipper,
             origin=Use.Origin.BID_SECURITY,
-            # Says nothing of the auction, since the TSO sees it while bids are sealed.
-            reference=f"S{bid.message_id}",
+            reference=f"A{auction.pk}-M{bid.message_id}",
             framework=auction.security_framework,
             currency=auction.currency,
             amount=amount,
@@ -44,18 +55,23 @@ def release_losers(auction: Auction, now: datetime) -> set[int]:
     """Returns the ids of all shippers who gave security in this auction."""
     if not auction.security_percent:
         return set()
-    allocations = Allocation.objects.filter(bid__auction=auction)
-    awarded = allocations.values_list("bid__shipper", "bid__identification", "quantity")
-    winners = {(shipper, name) for shipper, name, quantity in awarded if quantity}
-    secured = list(
-        auction.bids.exclude(security=None).values_list("shipper", "identification", "security")
+    secured = auction.bids.exclude(security=None)
+    awarded = Allocation.objects.filter(bid__auction=auction).exclude(quantity=ZERO)
+    winners = (
+        Q(shipper__in=awarded.values("bid__shipper"))
+        if auction.is_clock
+        else Q(pk__in=awarded.values("bid"))
     )
-    lost = [use for shipper, name, use in secured if (shipper, name) not in winners]
-    uses.release(tso=auction.tso, use_ids=lost, now=now)
-    return {shipper for shipper, _, _ in secured}
+    uses.release(tso=auction.tso, use_ids=_securities(secured.exclude(winners)), now=now)
+    if auction.clearing_price is not None:
+        uses.unseal(_securities(secured))
+    return set(secured.values_list("shipper", flat=True))
 
 
 def release_all(auction: Auction, now: datetime) -> None:
     if auction.security_percent:
-        given = auction.bids.exclude(security=None).values_list("security", flat=True)
-        uses.release(tso=auction.tso, use_ids=list(given), now=now)
+        uses.release(tso=auction.tso, use_ids=_securities(auction.bids.all()), now=now)
+
+
+def _securities(bids: QuerySet[Bid]) -> list[int]:
+    return list(bids.exclude(security=None).values_list("security", flat=True))

@@ -7,6 +7,7 @@ import sys
 import tempfile
 
 from tests.support.codes import PLATFORM
+from tests.support.needs import ROOT
 from tests.support.servers import Postgres, Redis
 
 NAMES = ["reading", "credit_intake", "bids", "broadcast", "push", "closing", "lateness", "pages"]
@@ -32,11 +33,13 @@ def main() -> int:
                     "PLATFORM_EIC": PLATFORM,
                     "PLATFORM_DATA_DIR": folder,
                     "PLATFORM_LOG_LEVEL": "ERROR",
+                    "PYTHONPATH": str(ROOT),
                     "PROFILE": "yes" if options.profile else "",
                 }
-                script = f"import django; django.setup(); from benchmarks import harness; harness.run('{name}')"
+                script = f"from benchmarks import harness; harness.run({name!r})"
                 failures += subprocess.run(
-                    [sys.executable, "-c", script], env=environment
+                    [sys.executable, ROOT / "manage.py", "shell", "-v0", "-c", script],
+                    env=environment,
                 ).returncode
     finally:
         redis.close()

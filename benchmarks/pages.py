@@ -61,8 +61,9 @@ def _copy(model: type[Model], first: int, after: int, **changed: str) -> None:
     values = ", ".join(changed.get(column, f'"{column}"') for column in columns)
     with connection.cursor() as cursor:
         cursor.execute(
-            f"INSERT INTO {table} ({', '.join(map(connection.ops.quote_name, columns))}) SELECT {values} "
-            f"FROM (SELECT * FROM {table} ORDER BY id LIMIT 1) row, generate_series({first}, {after - 1}) n"
+            f"INSERT INTO {table} ({', '.join(map(connection.ops.quote_name, columns))}) "
+            f"SELECT {values} FROM (SELECT * FROM {table} ORDER BY id LIMIT 1) row, "
+            f"generate_series({first}, {after - 1}) n"
         )
 
 
@@ -76,7 +77,8 @@ def _grow(first: int, after: int) -> None:
         identification="'M' || n",
         way="CASE WHEN n % 4 = 0 THEN 'in' ELSE 'out' END",
         document_code="(ARRAY['ALN', 'AOE', 'ANB', 'ANA'])[1 + n % 4]",
-        state="CASE WHEN n % 100 = 0 THEN 'refused' WHEN n % 4 = 0 THEN 'accepted' ELSE 'delivered' END",
+        state="CASE WHEN n % 100 = 0 THEN 'refused' "
+        "WHEN n % 4 = 0 THEN 'accepted' ELSE 'delivered' END",
         created_at="now() - interval '400 days' + n * interval '30 seconds'",
         content="''",
     )

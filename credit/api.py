@@ -53,9 +53,7 @@ class Uses(generics.ListAPIView):
     serializer_class = UseSerializer
 
     def get_queryset(self) -> QuerySet:
-        return Use.objects.filter(concerning(actor_of(self.request))).select_related(
-            "tso", "shipper"
-        )
+        return positions.uses_of(actor_of(self.request)).select_related("tso", "shipper")
 
     @extend_schema(
         description="Draw on a shipper's credit. Safe to repeat.",

@@ -1,12 +1,16 @@
 """Taking a TSO's credit limits (ANR)."""
 
 from collections.abc import Iterator
+from datetime import date, datetime
+
+from django.db.models import Min
 
 from credit import ledger
-from credit.models import FIGURES, LedgerEntry, Limit
+from credit.models import LedgerEntry, Limit
 from edigas.codes import Reason, Status
 from edigas.documents.credit import CreditLimits, StatedLimit
 from edigas.faults import Fault, quoted
+from edigas.gas_days import gas_day_of, gas_day_start
 from exchange.handlers import Submission
 from registry.db.locks import Lock, lock
 from registry.models import Participant
@@ -19,9 +23,9 @@ def take_limits(submission: Submission[CreditLimits]) -> str:
     lock(Lock.CREDIT, tso.pk)
     shippers = dict(Participant.objects.shippers().values_list("eic", "pk"))
     known = {(each.shipper_id, each.identification): each for each in Limit.objects.filter(tso=tso)}
-    submission.refuse_any(_faults(document, shippers, known))
+    submission.refuse_any(_faults(document, shippers, known, _first_days_in_use(tso, now)))
 
-    changes: list[tuple[Limit, LedgerEntry.Kind]] = []
+    posting, cause = ledger.Posting(now), submission.message.pk
     for block in document.shippers:
         shipper_id = shippers[block.party.code]
         for stated in block.limits:
@@ -29,29 +33,33 @@ def take_limits(submission: Submission[CreditLimits]) -> str:
                 tso_id=tso.pk, shipper_id=shipper_id, identification=stated.identification
             )
             if kind := _restate(limit, stated, document.identification):
-                changes.append((limit, kind))
-    listed = len(changes)
+                posting.add(limit, kind, message_id=cause)
+    listed = len(posting.entries)
     for limit in known.values():
         if limit.document == document.identification and not limit.is_cancelled:
             limit.status = Status.CANCELLED
-            changes.append((limit, LedgerEntry.Kind.WITHDRAWN))
+            posting.add(limit, LedgerEntry.Kind.WITHDRAWN, message_id=cause)
+    posting.save()
 
-    cause = submission.message.pk
-    entries = [ledger.entry_for(limit, kind, now=now, message_id=cause) for limit, kind in changes]
-    ledger.post(entries, now=now)
-    outcome = f"Limits stated, changed or cancelled: {listed}. Withdrawn: {len(changes) - listed}."
-    if overdrawn := sum(
-        limit.balance.is_overdrawn
-        for limit, _ in changes
-        if limit.outside_use or limit.platform_use
-    ):
+    withdrawn = len(posting.entries) - listed
+    outcome = f"Limits stated, changed or cancelled: {listed}. Withdrawn: {withdrawn}."
+    in_use = (limit for limit in posting.limits if limit.outside_use or limit.platform_use)
+    if overdrawn := sum(limit.balance.is_overdrawn for limit in in_use):
         outcome += f" Now below their use: {overdrawn}."
     return outcome
 
 
+def _first_days_in_use(tso: Participant, now: datetime) -> dict[int, date]:
+    """For each limit, the first gas day from today on for which a use still draws on it."""
+    draws = LedgerEntry.objects.filter(
+        use__tso=tso, use__released_at=None, use__gas_day__gte=gas_day_of(now)
+    )
+    return dict(draws.values_list("limit").annotate(Min("use__gas_day")))
+
+
 def _restate(limit: Limit, stated: StatedLimit, document: str) -> LedgerEntry.Kind | None:
     """Put the stated figures on the limit, and name the change if there is one."""
-    before = limit.pk and _figures(limit)
+    before = limit.pk and (limit.document, ledger.figures_of(limit))
     limit.document, limit.status = document, stated.status
     if stated.used is not None:
         limit.outside_use = stated.used
@@ -60,16 +68,14 @@ def _restate(limit: Limit, stated: StatedLimit, document: str) -> LedgerEntry.Ki
         limit.amount, limit.start, limit.end = stated.amount, stated.period.start, stated.period.end
     if not before:
         return LedgerEntry.Kind.STATED
-    if before == _figures(limit):
+    if before == (document, ledger.figures_of(limit)):
         return None
     return LedgerEntry.Kind.CANCELLED if limit.is_cancelled else LedgerEntry.Kind.CHANGED
 
 
-def _figures(limit: Limit) -> list[object]:
-    return [limit.document, *(getattr(limit, name) for name in FIGURES)]
-
-
-def _faults(document: CreditLimits, shippers: dict[str, int], known: Known) -> Iterator[Fault]:
+def _faults(
+    document: CreditLimits, shippers: dict[str, int], known: Known, in_use: dict[int, date]
+) -> Iterator[Fault]:
     for block in document.shippers:
         if block.party.code not in shippers:
             message = f"{quoted(block.party)} is no registered shipper; check the code."
@@ -77,23 +83,33 @@ def _faults(document: CreditLimits, shippers: dict[str, int], known: Known) -> I
             continue
         for stated in block.limits:
             limit = known.get((shippers[block.party.code], stated.identification))
-            if problem := _problem(stated, limit):
+            if problem := _problem(stated, limit, in_use):
                 attribute, reason, text = problem
                 name = f"Limit {quoted(stated.identification)} of {block.party}"
                 yield stated.fault(attribute, reason, f"{name} {text}")
 
 
-def _problem(stated: StatedLimit, limit: Limit | None) -> tuple[str, Reason, str] | None:
+def _problem(
+    stated: StatedLimit, limit: Limit | None, in_use: dict[int, date]
+) -> tuple[str, Reason, str] | None:
     if limit is None:
         if stated.status is Status.ACTIVE:
             return None
         return "status", Reason.SEMANTIC, "is not known. State it first, as active (62G)."
     if stated.status is Status.CANCELLED:
+        if stated.used and stated.currency != limit.currency:
+            return (
+                "currency",
+                Reason.WRONG_CURRENCY,
+                f"is in {limit.currency}; give its use in that.",
+            )
         return None
     if stated.status is Status.CHANGED and limit.is_cancelled:
         return "status", Reason.SEMANTIC, "is cancelled. State it again, as active (62G)."
+    remedy = "Cancel it and state a new limit."
+    if limit.pk in in_use and stated.period.start > gas_day_start(in_use[limit.pk]):
+        return "period", Reason.BAD_PERIOD, f"has use on gas day {in_use[limit.pk]}. {remedy}"
     if limit.platform_use or (limit.outside_use and stated.used is None):
-        remedy = "Cancel it and state a new limit."
         if stated.currency != limit.currency:
             return "currency", Reason.WRONG_CURRENCY, f"has use in {limit.currency}. {remedy}"
         if stated.framework != limit.framework:

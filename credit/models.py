@@ -96,6 +96,8 @@ class Use(models.Model):
     gas_day = models.DateField()
     drawn_at = models.DateTimeField()
     released_at = models.DateTimeField(null=True)
+    # The TSO does not see the security for a bid that is still sealed, except in totals.
+    is_sealed = models.BooleanField(default=False)
 
     class Meta:
         constraints = [

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
-from django.db.models import Max, Q, QuerySet
+from django.db.models import Max, QuerySet
 
 from credit.headroom import Balance
-from credit.models import CreditSettings, LedgerEntry, Limit, concerning, valid_on
+from credit.models import CreditSettings, LedgerEntry, Limit, Use, concerning, valid_on
 from registry.actors import Actor
 from registry.models import Participant
 
@@ -47,7 +47,7 @@ def on_gas_day(actor: Actor, day: date, *, known_at: datetime | None = None) -> 
     """The fullest first."""
     rows: list[tuple[Limit, Limit | LedgerEntry]]
     if known_at:
-        past = ledger_of(actor).filter(at__lte=known_at)
+        past = LedgerEntry.objects.filter(concerning(actor, "limit__"), at__lte=known_at)
         latest = past.values("limit").annotate(last=Max("id")).values("last")
         entries = LedgerEntry.objects.filter(valid_on(day), pk__in=latest).select_related("limit")
         rows = [(entry.limit, entry) for entry in entries]
@@ -77,5 +77,11 @@ def on_gas_day(actor: Actor, day: date, *, known_at: datetime | None = None) -> 
     return sorted(positions, key=lambda each: (-each.fullness, each.shipper.name, each.pk))
 
 
-def ledger_of(actor: Actor, narrowed: Q | None = None) -> QuerySet[LedgerEntry]:
-    return LedgerEntry.objects.filter(concerning(actor, "limit__"), narrowed or Q())
+def ledger_of(actor: Actor) -> QuerySet[LedgerEntry]:
+    entries = LedgerEntry.objects.filter(concerning(actor, "limit__"))
+    return entries.exclude(use__is_sealed=True) if actor.is_tso else entries
+
+
+def uses_of(actor: Actor) -> QuerySet[Use]:
+    uses = Use.objects.filter(concerning(actor))
+    return uses.exclude(is_sealed=True) if actor.is_tso else uses

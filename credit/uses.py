@@ -52,18 +52,16 @@ def draw(
             raise Refusal(Reason.SEMANTIC, message)
         return earlier, False
 
-    use = Use(**name, **terms, drawn_at=now)
+    use = Use(**name, **terms, drawn_at=now, is_sealed=origin == Use.Origin.BID_SECURITY)
     limits = list(Limit.objects.filter(valid_on(gas_day), tso=tso, **account).order_by("id"))
     if amount > (headroom := balance_of(limits).headroom):
         raise OverLimit(use, headroom)
     use.save()
-    entries = []
+    posting = ledger.Posting(now)
     for limit, drawn in spread(amount, limits):
         limit.platform_use += drawn
-        entries.append(
-            ledger.entry_for(limit, LedgerEntry.Kind.DRAWN, now=now, use=use, moved=drawn)
-        )
-    ledger.post(entries, now=now)
+        posting.add(limit, LedgerEntry.Kind.DRAWN, use_id=use.pk, moved=drawn)
+    posting.save()
     return use, True
 
 
@@ -73,15 +71,15 @@ def release(*, tso: Participant, use_ids: Collection[int], now: datetime) -> Non
     standing = Use.objects.filter(tso=tso, pk__in=use_ids, released_at=None)
     draws = list(LedgerEntry.objects.filter(use__in=standing).order_by("id"))
     limits = Limit.objects.in_bulk({each.limit_id for each in draws})
-    entries = []
+    posting = ledger.Posting(now)
     for each in draws:
         assert each.moved is not None
         limit = limits[each.limit_id]
         limit.platform_use -= each.moved
-        entries.append(
-            ledger.entry_for(
-                limit, LedgerEntry.Kind.RELEASED, now=now, use_id=each.use_id, moved=each.moved
-            )
-        )
+        posting.add(limit, LedgerEntry.Kind.RELEASED, use_id=each.use_id, moved=each.moved)
     standing.update(released_at=now)
-    ledger.post(entries, now=now)
+    posting.save()
+
+
+def unseal(use_ids: Collection[int]) -> None:
+    Use.objects.filter(pk__in=use_ids).update(is_sealed=False)

@@ -12,7 +12,6 @@ from rest_framework.views import APIView
 from curtailment import restoring, tracking
 from curtailment.comparison import compare
 from curtailment.models import Curtailment, Notice
-from exchange import intake
 from registry.actors import PARTICIPANTS, Audience
 from registry.api.access import actor_of
 from registry.api.formats import AmountField, validated
@@ -61,7 +60,7 @@ class NoticeDetailSerializer(NoticeSerializer):
 
     @extend_schema_field(ComparisonSerializer(many=True))
     def get_capacity(self, notice: Notice) -> Any:
-        return ComparisonSerializer(compare(notice), many=True).data
+        return ComparisonSerializer(list(compare(notice)), many=True).data
 
 
 class CurtailmentSerializer(serializers.ModelSerializer):
@@ -103,9 +102,8 @@ class Lift(APIView):
 
     @extend_schema(request=None, responses={204: None})
     def post(self, request: Request, pk: int) -> Response:
-        now = timezone.now()
-        document = restoring.lifting_version(_own_curtailment(request, pk), stated={}, now=now)
-        intake.submit(document, actor=actor_of(request), now=now, options=restoring.LIFT)
+        curtailment, actor = _own_curtailment(request, pk), actor_of(request)
+        restoring.lift(curtailment=curtailment, stated={}, actor=actor, now=timezone.now())
         return Response(status=status.HTTP_204_NO_CONTENT)
 
 

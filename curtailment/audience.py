@@ -4,27 +4,27 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 
-from curtailment.profiles import totals_at
+from django.db.models import Q
+
+from curtailment.baseline import Baseline
+from curtailment.profiles import blocks_by_point
+from curtailment.totals import stated_totals, totals_of
 from edigas.documents.curtailment import AccountCapacity, CapacityCurtailment, CurtailedPoint
 from edigas.intervals import Interval
 from registry import holdings
 from registry.models import Participant, Point
 
 
-def blocks_by_point(document: CapacityCurtailment) -> dict[str, list[CurtailedPoint]]:
-    blocks = defaultdict(list)
-    for block in document.points:
-        blocks[block.point.code].append(block)
-    return blocks
-
-
 def shares_of(
-    document: CapacityCurtailment, points: Mapping[str, Point], owners: Mapping[str, int]
+    document: CapacityCurtailment,
+    baseline: Baseline,
+    owners: Mapping[str, int],
+    already_told: set[int],
 ) -> dict[int, list[CurtailedPoint]]:
     """Each recipient's part of the document, by the recipient's id."""
     shares: dict[int, list[CurtailedPoint]] = defaultdict(list)
     for code, blocks in blocks_by_point(document).items():
-        point, named = points[code], set[int]()
+        point, named = baseline.points[code], set[int]()
         for block in blocks:
             accounts: dict[int, list[AccountCapacity]] = defaultdict(list)
             for account in block.accounts:
@@ -32,17 +32,21 @@ def shares_of(
             for shipper_id, own in accounts.items():
                 shares[shipper_id].append(replace(block, accounts=tuple(own), totals=()))
             named.update(accounts)
-        if totals := [replace(block, accounts=()) for block in blocks if block.totals]:
-            for shipper_id in _concerned(point, document.validity) - named:
+        if totals := stated_totals(blocks):
+            for shipper_id in _concerned(point, document.validity, already_told) - named:
                 shares[shipper_id] += totals
         if point.adjacent_tso_id:
-            shares[point.adjacent_tso_id] += totals_at(point, blocks, document.validity)
+            shares[point.adjacent_tso_id] += totals_of(blocks, document.validity, baseline)
     return shares
 
 
-def _concerned(point: Point, period: Interval) -> set[int]:
+def _concerned(point: Point, period: Interval, already_told: set[int]) -> set[int]:
     if not point.has_holdings:
-        return set(Participant.objects.shippers().active().values_list("pk", flat=True))
+        # One suspended since the last version is still cut, so it must hear what follows.
+        shippers = Participant.objects.shippers().filter(
+            Q(is_suspended=False) | Q(pk__in=already_told)
+        )
+        return set(shippers.values_list("pk", flat=True))
     return {
         position.shipper_id
         for piece in holdings.held_at(point, period)

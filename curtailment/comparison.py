@@ -1,13 +1,14 @@
-"""A notice beside what its recipient held before."""
+"""A notice beside what its recipient holds."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 from decimal import Decimal
 
+from curtailment.baseline import capacity_of, held_over
 from curtailment.models import Notice
-from curtailment.restoring import points_of, restored
-from edigas.codes import Direction, Unit
-from edigas.documents.curtailment import CapacityPeriod, CurtailedPoint
+from curtailment.profiles import Subject, profiles_in
+from edigas.codes import Availability, Direction, Unit
+from edigas.documents.curtailment import CapacityPeriod
 from edigas.intervals import Interval, hull
 from registry.models import Point
 from ui import charts
@@ -23,15 +24,27 @@ class Row:
 @dataclass(frozen=True)
 class Comparison:
     point: Point
-    account: str | None
-    availability: str | None
+    subject: Subject
     direction: Direction
     unit: Unit
     rows: list[Row]
+    before_label: str
+
+    @property
+    def availability(self) -> Availability | None:
+        return self.subject if isinstance(self.subject, Availability) else None
+
+    @property
+    def account(self) -> str | None:
+        return None if self.availability else self.subject
 
     @property
     def title(self) -> str:
-        name = f"account {self.account}" if self.account else f"{self.availability} total"
+        name = (
+            f"{self.availability.label.lower()} total"
+            if self.availability
+            else f"account {self.account}"
+        )
         return f"{self.point}, {self.direction.label.lower()}, {name}"
 
     @property
@@ -43,50 +56,53 @@ class Comparison:
             x_label="Market time (CET/CEST)",
             y_label=self.unit.label,
             lines=[
-                charts.Line("Before", charts.over_time(before), "reference"),
+                charts.Line(self.before_label, charts.over_time(before), "reference"),
                 charts.Line("After", charts.over_time(after)),
             ],
             x_ticks=charts.time_ticks(hull(row.period for row in self.rows)),
         )
 
 
-def compare(notice: Notice) -> list[Comparison]:
-    document, points = notice.read_document(), points_of(notice.curtailment.tso)
-    found: list[Comparison] = []
+def compare(notice: Notice) -> Iterator[Comparison]:
+    """A shipper is shown only its own holdings, even beside a total: a sum would give away more."""
+    document, shipper = (
+        notice.read_document(),
+        None if notice.recipient.is_tso else notice.recipient,
+    )
     for block in document.points:
-        point = points[block.point.code]
-        full = (
-            restored(replace(document, points=(block,)), points)[0] if point.has_holdings else None
+        point, profiles = (
+            notice.curtailment.tso.points.get(code=block.point.code),
+            profiles_in(block),
         )
-        found += _compare_block(point, block, full)
-    return found
+        edges = [each.period for _, periods in profiles for each in periods]
+        stretches = held_over(point, document.validity, block.unit, shipper=shipper, cut_by=edges)
+        for subject, periods in profiles:
+            label = "You hold" if shipper and isinstance(subject, Availability) else "Before"
+            for direction in Direction:
+                rows = [
+                    Row(
+                        each,
+                        stretch.period,
+                        capacity_of(subject, stretch.accounts[direction])
+                        if point.has_holdings
+                        else None,
+                    )
+                    for stretch in stretches
+                    for each in periods
+                    if each.direction is direction and stretch.period.start in each.period
+                ]
+                if rows:
+                    yield Comparison(point, subject, direction, block.unit, rows, label)
 
 
-def _compare_block(
-    point: Point, block: CurtailedPoint, full: CurtailedPoint | None
-) -> Iterator[Comparison]:
-    for index, account in enumerate(block.accounts):
-        before = full.accounts[index].periods if full else ()
-        for direction, rows in _rows(account.periods, before):
-            yield Comparison(point, account.account.code, None, direction, block.unit, rows)
-    for index, total in enumerate(block.totals):
-        before = full.totals[index].periods if full else ()
-        for direction, rows in _rows(total.periods, before):
-            yield Comparison(
-                point, None, total.availability.label.lower(), direction, block.unit, rows
-            )
-
-
-def _rows(
-    stated: Sequence[CapacityPeriod], full: Sequence[CapacityPeriod]
-) -> Iterator[tuple[Direction, list[Row]]]:
-    for direction in Direction:
-        before = [each for each in full if each.direction is direction]
-        rows = [
-            Row(each, piece, next((b.quantity for b in before if piece.start in b.period), None))
-            for each in sorted(stated, key=lambda each: each.period)
-            if each.direction is direction
-            for piece in each.period.split_by(b.period for b in before)
-        ]
-        if rows:
-            yield direction, rows
+def points_left_out(notice: Notice) -> list[Point]:
+    """The points that the recipient's previous version cut, and this one no longer does."""
+    previous = notice.curtailment.notices.filter(
+        recipient=notice.recipient, pk__lt=notice.pk
+    ).last()
+    if previous is None or previous.restores:
+        return []
+    before, now = (
+        {block.point.code for block in each.read_document().points} for each in (previous, notice)
+    )
+    return list(notice.curtailment.tso.points.filter(code__in=before - now))

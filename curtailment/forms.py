@@ -8,13 +8,14 @@ from django import forms
 
 from curtailment.models import CurtailmentSettings
 from curtailment.planning import Figure, Restriction, Step
-from curtailment.restoring import Profile, points_of
+from curtailment.restoring import Profile
 from edigas.codes import Cause, Direction, Unit
 from edigas.faults import quoted, refuse_any
 from edigas.intervals import Interval
 from exchange.forms import DocumentForm
 from registry import validation
 from registry.models import Participant, Point
+from registry.quantities import per_day
 from ui import cells
 from ui.dates import parse_moment
 from ui.fields import AmountField, CodeField, Dating, MomentField, ParsedField
@@ -89,7 +90,8 @@ RestrictionFormSet = forms.formset_factory(
 def restrictions_in_file(
     content: bytes, tso: Participant, encoding: str | None = None
 ) -> list[Restriction]:
-    points, rows = points_of(tso), read_rows(content, COLUMNS, encoding=encoding)
+    points = {point.code: point for point in tso.points.all()}
+    rows = read_rows(content, COLUMNS, encoding=encoding)
     faults = [
         row.fault("point", f"A profile has at most {MAX_RESTRICTIONS} rows.")
         for row in rows[MAX_RESTRICTIONS:][:1]
@@ -151,19 +153,28 @@ class FiguresForm(Form):
 
 
 class LiftForm(Form):
-    """Asks for the full capacity wherever no holdings say what that is."""
-
     version = forms.IntegerField(widget=forms.HiddenInput)
 
-    def __init__(self, unknown: dict[Profile, str], **kwargs: Any) -> None:
+    def __init__(self, figures: dict[Profile, tuple[Point, Unit]], **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        self.profiles = {f"restored-{number}": profile for number, profile in enumerate(unknown)}
-        for name, profile in self.profiles.items():
-            self.fields[name] = AmountField(label=f"Restored capacity: {unknown[profile]}")
+        self.figures = {f"restored-{number}": pair for number, pair in enumerate(figures.items())}
+        for name, ((_, subject, direction), (point, unit)) in self.figures.items():
+            profile = f"{getattr(subject, 'label', subject)}, {direction.label.lower()}"
+            self.fields[name] = AmountField(
+                label=f"Full capacity at {point}: {profile} ({unit.label})",
+                required=not point.has_holdings,
+                help_text="Empty: as held."
+                if point.has_holdings
+                else "No holdings say what it is.",
+            )
 
     @property
     def stated(self) -> dict[Profile, Decimal]:
-        return {profile: self.cleaned_data[name] for name, profile in self.profiles.items()}
+        return {
+            profile: per_day(self.cleaned_data[name], unit)
+            for name, (profile, (_, unit)) in self.figures.items()
+            if self.cleaned_data[name] is not None
+        }
 
 
 class TelephoneForm(Form):

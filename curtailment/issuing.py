@@ -5,13 +5,14 @@ from dataclasses import replace
 
 from django.conf import settings
 
-from curtailment import restoring, tracking
+from curtailment import tracking
 from curtailment.audience import shares_of
+from curtailment.baseline import Baseline
 from curtailment.models import Curtailment, Notice
+from curtailment.restoring import Restoration
 from edigas.codes import Reason
-from edigas.documents.curtailment import CapacityCurtailment, CurtailedPoint
+from edigas.documents.curtailment import CapacityCurtailment
 from edigas.faults import Fault, Refusal, quoted
-from edigas.intervals import Interval
 from exchange import outbox
 from exchange.handlers import Submission
 from registry import holdings
@@ -28,26 +29,26 @@ def take_curtailment(submission: Submission[CapacityCurtailment]) -> str:
     name = {"tso": tso, "code": document.code, "identification": document.identification}
     curtailment = Curtailment.objects.filter(**name).first() or Curtailment(**name)
     addressee = Participant.objects.filter(eic=document.recipient.code).exclude(pk=tso.pk).first()
-    points, owners = restoring.points_of(tso), holdings.account_owners(tso)
+    # A lift comes with its restoration, and must go out even if holdings have changed since.
+    lift: Restoration | None = submission.options
+    restoration = lift or Restoration(Baseline(tso, without=curtailment), now)
+    points, owners = restoration.baseline.points, holdings.account_owners(tso)
     submission.refuse_any(
         [
             *_recipient_faults(document, addressee, curtailment),
-            *_content_faults(document, addressee, points, owners),
+            *(() if lift else _content_faults(document, addressee, points, owners)),
         ]
     )
 
     curtailment.addressee, curtailment.version = addressee, document.version
-    curtailment.message, curtailment.is_lifted = (
-        submission.message,
-        submission.options == restoring.LIFT,
-    )
+    curtailment.message, curtailment.is_lifted = submission.message, bool(lift)
     _summarise(curtailment, document, points)
     tracking.start_clock(curtailment, now)
     dropped: set[int] = set()
     if addressee:
         outgoing = [outbox.Outgoing(addressee, document, submission.message.xml)]
     else:
-        outgoing, dropped = _broadcast(curtailment, document, points, owners)
+        outgoing, dropped = _broadcast(curtailment, document, restoration, owners)
 
     replaced = [each.recipient.pk for each in outgoing]
     curtailment.notices.current().filter(recipient__in=replaced).update(is_current=False)
@@ -74,19 +75,23 @@ def _summarise(record: Curtailment | Notice, document: CapacityCurtailment, poin
 def _broadcast(
     curtailment: Curtailment,
     document: CapacityCurtailment,
-    points: Points,
+    restoration: Restoration,
     owners: Mapping[str, int],
 ) -> tuple[list[outbox.Outgoing], set[int]]:
     """A document for each recipient, and the ids of those who have dropped out."""
-    parts: dict[int, tuple[Interval, tuple[CurtailedPoint, ...]]] = {
-        pk: (document.validity, tuple(blocks))
-        for pk, blocks in shares_of(document, points, owners).items()
-    }
     still_cut = curtailment.notices.current().filter(restores=False)
-    dropped = set(still_cut.values_list("recipient", flat=True)) - parts.keys()
-    for notice in still_cut.filter(recipient__in=dropped).select_related("message"):
+    told = set(still_cut.values_list("recipient", flat=True))
+    shares = (
+        {} if curtailment.is_lifted else shares_of(document, restoration.baseline, owners, told)
+    )
+    parts = {pk: (document.validity, tuple(blocks)) for pk, blocks in shares.items()}
+    dropped = told - parts.keys()
+    for notice in still_cut.filter(recipient__in=dropped).select_related("message", "recipient"):
         earlier = notice.read_document()
-        parts[notice.recipient_id] = earlier.validity, restoring.restored(earlier, points)
+        parts[notice.recipient_id] = (
+            earlier.validity,
+            restoration.of(earlier, notice.recipient, is_relay=False),
+        )
     if not parts:
         message = (
             "Nobody would be told: no shipper holds capacity there then, and no TSO is adjacent."

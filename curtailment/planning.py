@@ -7,10 +7,10 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Any
 
-from curtailment.audience import blocks_by_point
+from curtailment.baseline import Baseline
 from curtailment.cuts import Held, combined, cut_to
-from curtailment.profiles import held_over, merged, totals_at
-from curtailment.restoring import points_of
+from curtailment.profiles import Statements, blocks_by_point, merged
+from curtailment.totals import totals_of
 from edigas.codes import Availability, Cause, Direction, DocumentCode, Reason, Role, Unit
 from edigas.documents.curtailment import (
     AccountCapacity,
@@ -21,8 +21,8 @@ from edigas.documents.curtailment import (
 )
 from edigas.faults import Fault, refuse_any
 from edigas.intervals import Interval, hull
-from registry.models import Participant, Point
-from registry.quantities import ZERO, in_unit, per_day, total
+from registry.models import Point
+from registry.quantities import ZERO, total
 from registry.validation import own_or_eic_code
 from ui import formats
 
@@ -69,13 +69,25 @@ class Step:
         )
 
 
-def plan(restrictions: Sequence[Restriction], unit: Unit) -> list[Step]:
+def plan(
+    restrictions: Sequence[Restriction],
+    unit: Unit,
+    baseline: Baseline,
+    previous: CapacityCurtailment | None = None,
+) -> list[Step]:
     profiles: dict[tuple[Point, Direction], list[Restriction]] = defaultdict(list)
     for each in sorted(restrictions, key=lambda each: each.period):
         profiles[each.point, each.direction].append(each)
     refuse_any(fault for profile in profiles.values() for fault in _period_faults(profile))
     validity = hull(each.period for each in restrictions)
-    return [step for profile in profiles.values() for step in _steps(profile, validity, unit)]
+    earlier = blocks_by_point(previous) if previous else {}
+    return [
+        step
+        for (point, _), profile in profiles.items()
+        for step in _steps(
+            profile, validity, unit, baseline, Statements(earlier.get(point.code, []), unit)
+        )
+    ]
 
 
 def _period_faults(profile: list[Restriction]) -> Iterator[Fault]:
@@ -90,11 +102,29 @@ def _period_faults(profile: list[Restriction]) -> Iterator[Fault]:
             yield Fault(Reason.BAD_PERIOD, f"Two periods at {later.point} overlap from {start}.")
 
 
-def _steps(profile: list[Restriction], validity: Interval, unit: Unit) -> Iterator[Step]:
-    point, direction = profile[0].point, profile[0].direction
-    stretches = held_over(point, validity, unit, cut_by=[each.period for each in profile])
+def _steps(
+    profile: list[Restriction],
+    validity: Interval,
+    unit: Unit,
+    baseline: Baseline,
+    earlier: Statements,
+) -> Iterator[Step]:
+    point, direction, periods = (
+        profile[0].point,
+        profile[0].direction,
+        [each.period for each in profile],
+    )
+    stretches = baseline.over(point, validity, unit, cut_by=[*periods, *earlier.periods])
     accounts = sorted({code for stretch in stretches for code in stretch.accounts[direction]})
     if not accounts:
+        refuse_any(
+            Fault(
+                Reason.BAD_PERIOD,
+                f"No holdings say what {point} has between its cuts. Add a row with its full "
+                f"{direction.label.lower()} capacity for {formats.period(gap)}.",
+            )
+            for gap in validity.gaps_left_by(periods)
+        )
         for each in profile:
             yield Step(
                 point, direction, each.period, each.capacity, [Figure(None, None, each.capacity)]
@@ -105,9 +135,19 @@ def _steps(profile: list[Restriction], validity: Interval, unit: Unit) -> Iterat
             (each.capacity for each in profile if stretch.period.start in each.period), None
         )
         held = {code: stretch.accounts[direction].get(code, Held()) for code in accounts}
-        left = held if capacity is None else cut_to(capacity, held)
-        figures = [Figure(code, held[code], left[code].total) for code in accounts]
-        yield Step(point, direction, stretch.period, capacity, figures)
+        sent = {code: each.quantity for code, each in earlier.during(stretch.period, direction)}
+        after = {code: sent.get(code, held[code].total) for code in accounts}
+        # Where a revision leaves the total alone, the shares stay as they were sent.
+        if total(after.values()) != capacity:
+            left = held if capacity is None else cut_to(capacity, held)
+            after = {code: each.total for code, each in left.items()}
+        yield Step(
+            point,
+            direction,
+            stretch.period,
+            capacity,
+            [Figure(code, held[code], after[code]) for code in accounts],
+        )
 
 
 def broadcast_of(
@@ -157,32 +197,19 @@ def _blocks(steps: Sequence[Step], unit: Unit, cause: Cause) -> tuple[CurtailedP
 
 
 def restrictions_in(
-    document: CapacityCurtailment, tso: Participant, unit: Unit
-) -> list[Restriction]:
+    document: CapacityCurtailment, unit: Unit, baseline: Baseline
+) -> Iterator[Restriction]:
     """A document's new totals, as the start of its next version."""
-    points, found = points_of(tso), list[Restriction]()
     for code, blocks in blocks_by_point(document).items():
-        stated = [
-            (each, in_unit(per_day(each.quantity, block.unit), unit))
-            for block in totals_at(points[code], blocks, document.validity)
-            for profile in block.totals
-            for each in profile.periods
-        ]
-        # Periods with no cause only fill the time between those that have one.
-        stated = [pair for pair in stated if pair[0].cause] or stated
+        stated = Statements(totals_of(blocks, document.validity, baseline), unit)
         summed = [
-            CapacityPeriod(period=piece, direction=direction, quantity=total(parts))
-            for piece in document.validity.split_by(each.period for each, _ in stated)
-            for direction in Direction
-            if (
-                parts := [
-                    q
-                    for each, q in stated
-                    if each.direction is direction and piece.start in each.period
-                ]
+            CapacityPeriod(
+                period=piece, direction=direction, quantity=total(each.quantity for each in parts)
             )
+            for piece in document.validity.split_by(stated.periods)
+            for direction in Direction
+            if (parts := [each for _, each in stated.during(piece, direction)])
+            if any(each.cause for each in parts) or not stated.gives_causes
         ]
-        found += (
-            Restriction(points[code], e.direction, e.period, e.quantity) for e in merged(summed)
-        )
-    return found
+        for each in merged(summed):
+            yield Restriction(baseline.points[code], each.direction, each.period, each.quantity)

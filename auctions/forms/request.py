@@ -76,7 +76,8 @@ class RequestForm(DocumentForm, StepsForm):
     starts_at = MomentField(label="Bidding opens")
     ends_at = MomentField(label="Bidding ends")
     invited = forms.ModelMultipleChoiceField(
-        Participant.objects.shippers().active(),
+        # Suspended ones too: one that silently dropped out could leave the auction open to all.
+        Participant.objects.shippers(),
         label="Invite only these shippers",
         required=False,
         widget=forms.CheckboxSelectMultiple,

@@ -21,7 +21,9 @@ def place_bid(request: Request, pk: int) -> HttpResponse:
     form = BidForm(auction, data=request.POST)
     if form.is_valid():
         with refusals_shown_on(form):
-            intake.submit(form.document(request.actor.party, now), actor=request.actor, now=now)
+            document = form.document(request.actor.party, now)
+            meant_for_round = auction.round_number if document.price is None else None
+            intake.submit(document, actor=request.actor, now=now, options=meant_for_round)
             messages.success(request, "Your bid is accepted.")
             return redirect(auction)
     return auction_page(request, auction, form)

@@ -43,7 +43,12 @@ def request_auction(
             document = form.document(now)
             if action == "send":
                 message = intake.submit(document, actor=actor, now=now, options=form.options)
-                messages.success(request, "The request is accepted.")
+                if message.created_at == now:
+                    messages.success(request, "The request is accepted.")
+                else:
+                    messages.warning(
+                        request, "This request was sent before. To change it, amend it."
+                    )
                 return redirect(Auction.objects.get(request=message))
             with intake.rehearsal(document, actor=actor, now=now, options=form.options) as message:
                 auction = Auction.objects.for_listing().get(request=message)

@@ -127,6 +127,7 @@ class Migration(migrations.Migration):
                 ("gas_day", models.DateField()),
                 ("drawn_at", models.DateTimeField()),
                 ("released_at", models.DateTimeField(null=True)),
+                ("is_sealed", models.BooleanField(default=False)),
                 (
                     "shipper",
                     models.ForeignKey(

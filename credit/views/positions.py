@@ -1,7 +1,6 @@
 from collections import defaultdict
 from datetime import date, timedelta
 
-from django.db.models import Q
 from django.http import Http404
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
@@ -62,12 +61,13 @@ def overview(request: Request) -> HttpResponseBase:
 
 @open_to(Audience.OPERATOR, *PARTICIPANTS)
 def account(request: Request, tso: int, shipper: int) -> HttpResponseBase:
-    own = Limit.objects.filter(concerning(request.actor), tso=tso, shipper=shipper)
+    own = Limit.objects.filter(concerning(request.actor), tso__pk=tso, shipper__pk=shipper)
     limits = list(own.order_by("-end", "id"))
     if not limits:
         raise Http404
     history = (
-        positions.ledger_of(request.actor, Q(limit__in=own))
+        positions.ledger_of(request.actor)
+        .filter(limit__in=own)
         .select_related("limit", "use", "message")
         .defer("message__content")
         .order_by("-id")

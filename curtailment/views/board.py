@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from curtailment import tracking
-from curtailment.comparison import compare
+from curtailment.comparison import compare, points_left_out
 from curtailment.forms import TelephoneForm
 from curtailment.models import Curtailment, Notice, NoticeQuerySet
 from exchange import outbox
@@ -66,7 +66,8 @@ def notice_detail(request: Request, pk: int) -> HttpResponse:
     context = {
         "notice": notice,
         "is_recipient": is_recipient,
-        "comparisons": compare(notice),
+        "comparisons": list(compare(notice)),
+        "left_out": points_left_out(notice),
         "latest": notice.curtailment.notices.current().get(recipient=notice.recipient),
     }
     return render(request, "curtailment/notice.html", context)

@@ -12,6 +12,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from curtailment import planning, restoring
+from curtailment.baseline import Baseline
 from curtailment.forms import (
     COLUMNS,
     CurtailmentForm,
@@ -23,6 +24,7 @@ from curtailment.forms import (
     restrictions_in_file,
 )
 from curtailment.models import Curtailment, CurtailmentSettings, Notice
+from curtailment.profiles import profiles_in
 from edigas.codes import Cause, DocumentCode, Reason, Unit
 from edigas.documents.curtailment import CapacityCurtailment
 from edigas.faults import Refusal
@@ -33,7 +35,7 @@ from exchange.identity import new_identification
 from registry import audit, holdings
 from registry.access import Request, open_to
 from registry.actors import Audience
-from registry.models import Participant
+from registry.models import Participant, Point
 from ui.forms import form_page, posted, refusals_shown_on
 from ui.spreadsheets.writing import download
 from ui.uploads import SpreadsheetForm
@@ -66,11 +68,16 @@ def dispatch(request: Request, pk: int | None = None) -> HttpResponseBase:
     if action in ("preview", "send") and form.is_valid() and formset.is_valid():
         with refusals_shown_on(form):
             kept = [row for row in formset if row.cleaned_data and not row.cleaned_data["DELETE"]]
-            steps = planning.plan([row.restriction for row in kept], form.cleaned_data["unit"])
+            unit, cause = form.cleaned_data["unit"], form.cleaned_data["cause"]
+            baseline, previous = (
+                Baseline(tso, without=revised),
+                revised.read_document() if revised else None,
+            )
+            steps = planning.plan([row.restriction for row in kept], unit, baseline, previous)
             figures = FiguresForm(steps, request.POST)
             if figures.is_valid():
                 figures.apply()
-            document = _document(form, steps, tso, now)
+            document = planning.broadcast_of(steps, unit, cause, form.header(tso, now))
             if action == "send" and figures.is_valid():
                 message = intake.submit(document, actor=request.actor, now=now)
                 messages.success(request, "The curtailment is on its way.")
@@ -88,7 +95,7 @@ def _own_broadcast(tso: Participant, pk: int) -> Curtailment:
 
 
 def _starting_point(
-    revised: Curtailment | None, points: list[Any], now: datetime
+    revised: Curtailment | None, points: list[Point], now: datetime
 ) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     if revised is None:
         next_hour = now.replace(minute=0, second=0, microsecond=0) + timedelta(hours=1)
@@ -97,22 +104,17 @@ def _starting_point(
         return {"identification": new_identification("CUR", now), "version": 1}, [row | only_point]
     document = revised.read_document()
     first = document.points[0]
-    causes = (each.cause for _, periods in restoring.profiles_in(first) for each in periods)
+    causes = (each.cause for _, periods in profiles_in(first) for each in periods)
     header = {
         "identification": revised.identification,
         "version": revised.version + 1,
         "unit": first.unit,
         "cause": next(filter(None, causes), Cause.UNPLANNED),
     }
-    restrictions = planning.restrictions_in(document, revised.tso, first.unit)
+    restrictions = planning.restrictions_in(
+        document, first.unit, Baseline(revised.tso, without=revised)
+    )
     return header, [RestrictionForm.initial_for(each) for each in restrictions]
-
-
-def _document(
-    form: CurtailmentForm, steps: list[planning.Step], tso: Participant, now: datetime
-) -> CapacityCurtailment:
-    data = form.cleaned_data
-    return planning.broadcast_of(steps, data["unit"], data["cause"], form.header(tso, now))
 
 
 def _preview(
@@ -158,16 +160,17 @@ def lift(request: Request, pk: int) -> HttpResponse:
         get_object_or_404(Curtailment, pk=pk, tso=request.actor.party),
         timezone.now(),
     )
-    unknown = restoring.unknown_profiles(curtailment)
-    form = LiftForm(unknown, initial={"version": curtailment.version}, **posted(request))
+    figures = restoring.open_figures(curtailment)
+    form = LiftForm(figures, initial={"version": curtailment.version}, **posted(request))
     if form.is_valid():
         with refusals_shown_on(form):
             if form.cleaned_data["version"] != curtailment.version:
                 raise Refusal(
                     Reason.SUPERSEDED, "The curtailment has changed meanwhile. Look at it again."
                 )
-            document = restoring.lifting_version(curtailment, stated=form.stated, now=now)
-            intake.submit(document, actor=request.actor, now=now, options=restoring.LIFT)
+            restoring.lift(
+                curtailment=curtailment, stated=form.stated, actor=request.actor, now=now
+            )
             messages.success(request, "Everyone is being told of the restored capacity.")
             return redirect(curtailment)
     lead = (

@@ -1,5 +1,6 @@
 """`capacity-platform` and `manage.py`."""
 
+import gc
 import os
 import sys
 
@@ -7,6 +8,8 @@ from django.core.management import execute_from_command_line
 
 
 def main() -> None:
+    # A large document makes many objects and no garbage; by default that is searched for often.
+    gc.set_threshold(50_000)
     command = sys.argv[1] if len(sys.argv) > 1 else ""
     if command == "validate":
         # Without the settings, which would create the data folder.

@@ -9,6 +9,7 @@ from django.db import connections
 from gunicorn.app.base import BaseApplication
 
 from exchange.sweep import Sweep
+from exchange.uptime import Kind
 
 DEFAULT_BIND = "127.0.0.1:8000"
 
@@ -31,9 +32,9 @@ class Server(BaseApplication):
             "graceful_timeout": settings.PLATFORM_SEND_TIMEOUT + 5,
             "control_socket_disable": True,
             "loglevel": "warning",
+            "post_worker_init": _start_sweep,
+            "worker_exit": _stop_sweep,
         }
-        if not settings.REDIS_URL:
-            self.options.update(post_worker_init=_start_sweep, worker_exit=_stop_sweep)
         super().__init__()
 
     def load_config(self) -> None:
@@ -49,7 +50,7 @@ class Server(BaseApplication):
 
 
 def _start_sweep(worker: Any) -> None:
-    worker.sweep = Sweep()
+    worker.sweep = Sweep(Kind.WEB) if settings.REDIS_URL else Sweep(Kind.WEB, Kind.WORKER)
     worker.sweep.start()
 
 

@@ -98,7 +98,9 @@ def acknowledged_message(document: Acknowledgement, sender: Participant) -> Mess
         case []:
             problem = "matches no document sent to you. Check it, its version and the recipient."
         case _:
-            problem = "matches several documents. Name the version, and the issuer as recipient."
+            problem = (
+                "matches several documents. Give its code and version, and its issuer as recipient."
+            )
     message = f"{quoted(document.received_identification or '')} {problem}"
     raise Refusal.of(document.fault("received_identification", Reason.SEMANTIC, message))
 

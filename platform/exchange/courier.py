@@ -16,8 +16,8 @@ from exchange.transports.errors import TransportError
 logger = logging.getLogger(__name__)
 
 MAX_IN_FLIGHT = 200
-_BATCH = 50
-_GATHER_SECONDS = 0.1
+_BATCH = 100
+_STALL_SECONDS, _IDLE_SECONDS = 0.02, 0.2
 _TRANSPORTS = {Delivery.Transport.PUSH: push.send, Delivery.Transport.EMAIL: mail.send}
 
 _one_per_process = threading.Lock()
@@ -50,11 +50,23 @@ def _deliver(claimed: list[Delivery]) -> None:
         while claimed or in_flight:
             started = {loop.create_task(_attempt(delivery)) for delivery in claimed}
             in_flight |= started
-            runner.run(asyncio.wait(started or in_flight, timeout=_GATHER_SECONDS))
+            runner.run(_while_they_finish(started) if started else _idle(in_flight))
             if done := {task for task in in_flight if task.done()}:
                 in_flight -= done
                 deliveries.record([task.result() for task in done])
             claimed = _claim(in_flight=len(in_flight))
+
+
+async def _while_they_finish(tasks: set[asyncio.Task[Result]]) -> None:
+    """Return once they are done or stalled, so that one that hangs holds up no later batch."""
+    while tasks:
+        done, tasks = await asyncio.wait(tasks, timeout=_STALL_SECONDS)
+        if not done:
+            return
+
+
+async def _idle(tasks: set[asyncio.Task[Result]]) -> None:
+    await asyncio.wait(tasks, timeout=_IDLE_SECONDS, return_when=asyncio.FIRST_COMPLETED)
 
 
 async def _attempt(delivery: Delivery) -> Result:

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Exists, F, OuterRef, QuerySet, Window
+from django.db.models import Exists, F, OuterRef, Q, QuerySet, Window
 from django.db.models.functions import RowNumber
 
 from exchange import alerts, waking
@@ -102,7 +102,9 @@ def send_again(deliveries: QuerySet[Delivery], *, actor: Actor, now: datetime) -
     idle = Delivery.objects.filter(
         pk__in=[*deliveries.values_list("pk", flat=True)], claimed_at=None
     )
-    later = _same_series(Delivery.objects.filter(state=Delivery.State.DELIVERED))
+    # One that is in flight counts as gone: it would arrive first.
+    gone = Delivery.objects.filter(Q(state=Delivery.State.DELIVERED) | Q(claimed_at__isnull=False))
+    later = _same_series(gone).filter(message__document_code=OuterRef("message__document_code"))
     overtaken = Exists(later.filter(id__gt=OuterRef("id")))
     idle.filter(overtaken, state=Delivery.State.FAILED).update(state=Delivery.State.SUPERSEDED)
     count = idle.exclude(overtaken).update(

@@ -1,8 +1,6 @@
 """Threads that look for due work without being told. With no Redis they do all of it."""
 
 import logging
-import os
-import socket
 import threading
 from collections.abc import Callable
 
@@ -19,19 +17,22 @@ _DUE_WORK_THREADS = 2
 
 
 class Sweep:
-    def __init__(self) -> None:
-        worker = f"{socket.gethostname()}:{os.getpid()}"
+    def __init__(self, *kinds: uptime.Kind) -> None:
+        """A heartbeat for each kind that this process is, and for a worker the work itself."""
         pause = settings.PLATFORM_SWEEP_SECONDS
 
         def beat() -> None:
-            uptime.beat(worker=worker, now=timezone.now())
+            for kind in kinds:
+                uptime.beat(kind, now=timezone.now())
 
-        loops = [
-            (beat, waking.shutting_down, uptime.BEAT_SECONDS),
-            (tasks.deliver.run, waking.bells[waking.DELIVER], pause),
-            *[(tasks.run_due_work.run, waking.bells[waking.RUN_DUE_WORK], pause)]
-            * _DUE_WORK_THREADS,
+        loops: list[tuple[Callable[[], None], threading.Event, float]] = [
+            (beat, waking.shutting_down, uptime.BEAT_SECONDS)
         ]
+        if uptime.Kind.WORKER in kinds:
+            loops.append((tasks.deliver.run, waking.bells[waking.DELIVER], pause))
+            loops += [
+                (tasks.run_due_work.run, waking.bells[waking.RUN_DUE_WORK], pause)
+            ] * _DUE_WORK_THREADS
         self.threads = [threading.Thread(target=_repeat, args=loop, daemon=True) for loop in loops]
 
     def start(self) -> None:

@@ -1,5 +1,7 @@
-"""Whether workers are alive, and when none was."""
+"""Whether workers are alive, and when no web server was there to take documents."""
 
+import os
+import socket
 from datetime import datetime, timedelta
 
 from django.db.models import Max, QuerySet
@@ -10,28 +12,31 @@ from registry.db.fields import overlapping
 
 BEAT_SECONDS = 5
 SILENCE = timedelta(seconds=30)
+Kind = Heartbeat.Kind
 
 
-def beat(*, worker: str, now: datetime) -> None:
-    if outage := _current_outage(now):
+def beat(kind: Kind, *, now: datetime) -> None:
+    if kind == Kind.WEB and (outage := _current_outage(now)):
         Outage.objects.create(start=outage.start, end=outage.end)
-    if not Heartbeat.objects.filter(worker=worker).update(seen_at=now):
-        Heartbeat.objects.create(worker=worker, seen_at=now)
-        Heartbeat.objects.filter(seen_at__lt=now - timedelta(days=1)).delete()
+    name = {"kind": kind, "host": socket.gethostname(), "process": os.getpid()}
+    if not Heartbeat.objects.filter(**name).update(seen_at=now):
+        Heartbeat.objects.create(**name, seen_at=now)
+        Heartbeat.objects.filter(kind=kind, seen_at__lt=now - timedelta(days=1)).delete()
 
 
 def live_workers(now: datetime) -> QuerySet[Heartbeat]:
-    return Heartbeat.objects.filter(seen_at__gte=now - SILENCE)
+    return Heartbeat.objects.filter(kind=Kind.WORKER, seen_at__gte=now - SILENCE)
 
 
-def was_down_during(period: Interval, *, now: datetime) -> bool:
-    # Due work may run before the first heartbeat has recorded the outage that just ended.
-    unrecorded = _current_outage(now)
-    if unrecorded and unrecorded.overlaps(period):
-        return True
-    return Outage.objects.filter(overlapping(period)).exists()
+def time_up(period: Interval, *, now: datetime) -> timedelta:
+    """How much of the period documents could be sent in."""
+    # An outage is recorded only when it ends, so one may be going on.
+    current = _current_outage(now)
+    outages = [each.period for each in Outage.objects.filter(overlapping(period))]
+    up = period.gaps_left_by([*outages, current] if current else outages)
+    return sum((each.duration for each in up), timedelta())
 
 
 def _current_outage(now: datetime) -> Interval | None:
-    last = Heartbeat.objects.aggregate(last=Max("seen_at"))["last"]
+    last = Heartbeat.objects.filter(kind=Kind.WEB).aggregate(last=Max("seen_at"))["last"]
     return Interval(last, now) if last and now - last > SILENCE else None

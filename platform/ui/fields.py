@@ -10,7 +10,7 @@ from typing import Any
 from django import forms
 
 from edigas.codes import CURRENCIES, Code
-from edigas.gas_days import FIRST_HOUR, MARKET_ZONE
+from edigas.gas_days import FIRST_HOUR, MARKET_ZONE, OPEN_END
 from edigas.values import FIRST_YEAR, LAST_YEAR, plain
 from ui import cells
 from ui.dates import local_moments
@@ -130,7 +130,7 @@ class MomentWidget(forms.MultiWidget):
     def decompress(self, value: datetime | None) -> list[Any]:
         if value is None:
             return [None, None if self.dating is Dating.CALENDAR else time(FIRST_HOUR), ""]
-        local = value.astimezone(MARKET_ZONE)
+        local = min(value, OPEN_END).astimezone(MARKET_ZONE)
         day, clock = local.date() - self.dating.days_later(local.time()), local.time()
         return [day, clock, str(local.fold) if len(self.dating.moments(day, clock)) > 1 else ""]
 

@@ -20,6 +20,7 @@ BAD = {
     "77G minimum": lambda: make.bid(A, 5, 1, minimum=6),
     "41G no price": lambda: make.bid(A, 5),
     "41G nothing to withdraw": lambda: make.withdrawal(A, "NONE"),
+    "41G no version left to withdraw it": lambda: make.bid(A, 5, 1, version=999),
     "66G unknown": lambda: make.bid(A, 5, 1, auction="OTHER"),
     "66G uninvited": lambda: make.bid(C, 5, 1),
 }
@@ -158,3 +159,13 @@ def test_a_cap_that_is_shown_is_enforced(market):
     market.send(make.request(cap=2))
     assert market.a.get("auctions/")[0]["cap"] == "2"
     assert market.post(make.bid(A, 5, "2.01")).codes == ["41G"]
+
+
+def test_a_reference_of_digits_never_falls_through_to_an_auction_number(market, clock):
+    market.send(make.request("OTHER", bidding=Interval(make.minute(), make.minute(600))))
+    number = str(Auction.objects.get().pk)
+    market.send(make.request(number), make.bid(A, 5, 1, auction=number))
+    clock.run(hours=2)
+    assert market.post(make.bid(A, 5, 1, auction=number)).codes == ["04G"]
+    market.send(make.bid(A, 5, 1, auction=f"#{number}"))
+    assert [bid.auction.contract_reference for bid in Bid.objects.all()] == [number, "OTHER"]

@@ -171,3 +171,32 @@ def test_the_form_previews_sends_once_amends_and_copies(market):
     forms.submit(web, forms.submit(web, f"/auctions/{auction.pk}/copy/"), button="send")
     copy = Auction.objects.exclude(pk=auction.pk).get()
     assert (copy.quantity, copy.large_step, copy.invited.count()) == (900, Decimal("0.5"), 2)
+
+
+def test_an_amendment_received_just_before_opening_yields_to_a_bid_already_taken(market, clock):
+    bidding = later()
+    market.send(make.request(bidding=bidding))
+    clock.move(bidding.start)
+    market.send(make.bid(A, 700, 1))
+    clock.move(seconds=-1)
+    assert market.post(make.request(bidding=bidding, quantity=100, version=2)).codes == ["04G"]
+
+
+def test_the_uninvited_get_their_cancellation_under_the_reference_they_know(market):
+    market.send(make.request(bidding=later()))
+    market.send(
+        replace(make.request(bidding=later(), invited=[A], version=2), contract_reference="NEW")
+    )
+    assert market.b.mail("ANB")[0].contract_reference == "BB"
+
+
+def test_amending_keeps_an_auction_private_whose_invitee_is_suspended(market, clock):
+    market.send(make.request(invited=[A], bidding=later()))
+    market.a.change(is_suspended=True)
+    web = market.tso.web
+    preview = forms.submit(web, f"/auctions/{Auction.objects.get().pk}/amend/", quantity="900")
+    forms.submit(web, preview, button="send")
+    assert (Auction.objects.get().quantity, market.b.mail("AOE")) == (900, [])
+    clock.move(seconds=5)
+    again = forms.submit(web, preview, button="send", shows_cap="on")
+    assert "was sent before" in text_of(web.get(again.url))

@@ -7,7 +7,7 @@ from auctions import lifecycle
 from auctions.models import Allocation, Auction, Bid
 from edigas.codes import Availability, Direction
 from exchange import uptime
-from exchange.models import Message
+from exchange.models import Message, Outage
 from tests.support import documents as make
 from tests.support import forms
 from tests.support.codes import POINT, SHIPPERS, TSO, A, B, C, D, E
@@ -176,13 +176,13 @@ def test_an_oversupplied_round_stands_when_small_steps_reach_it(market, clock):
 def test_a_round_that_met_an_outage_is_held_again(market, clock):
     start_clock(market)
     market.send(make.bid(A, 300))
-    uptime.beat(worker="one", now=make.now())
+    uptime.beat(uptime.Kind.WEB, now=make.now())
     clock.run(minutes=45)
-    uptime.beat(worker="one", now=make.now())
+    uptime.beat(uptime.Kind.WEB, now=make.now())
     assert rounds(market) == []
     for _ in range(20):
         clock.run(seconds=30)
-        uptime.beat(worker="one", now=make.now())
+        uptime.beat(uptime.Kind.WEB, now=make.now())
     assert rounds(market) == [("1", 300)]
     clock.run(hours=5)
     assert (rounds(market), outcome(market)) == ([("1", 300)], ({"A": 300}, "1", "800"))
@@ -236,3 +236,21 @@ def test_verify_auction_reports_a_difference(market, clock, capsys, tamper, word
     with pytest.raises(CommandError, match="differs"):
         call_command("verify_auction", auction.pk)
     assert words in capsys.readouterr().out
+
+
+def test_rounds_do_not_count_while_only_the_workers_are_up(market, clock):
+    start_clock(market)
+    uptime.beat(uptime.Kind.WEB, now=make.now())
+    for _ in range(3):
+        clock.run(minutes=10)
+        uptime.beat(uptime.Kind.WORKER, now=make.now())
+    assert rounds(market) == []
+
+
+def test_a_last_round_that_met_a_short_outage_still_counts(market, clock):
+    start_clock(market)
+    market.send(make.bid(A, 300), make.bid(B, 800, "1.5"))
+    clock.run(minutes=110)
+    Outage.objects.create(start=make.minute(2), end=make.minute(3))
+    clock.run(minutes=10)
+    assert outcome(market) == ({"A": 300, "B": 800}, "1.5", "0")

@@ -54,3 +54,35 @@ def test_a_first_come_trade_without_the_credit_does_not_happen(secured):
     assert secured.a.get("holdings/sold-back/") == []
     secured.send(make.bid(B, 900), make.bid(A, 501))
     assert platform_use(secured.a) == "20"
+
+
+def test_naming_a_low_price_does_not_lower_first_come_security(secured):
+    secured.send(make.request(mechanism=make.FIRST_COME, cap=2))
+    assert secured.post(make.bid(C, 500, 0)).codes == ["41G"]
+
+
+def test_a_clocks_bids_share_one_security_that_covers_all_that_still_binds(secured, clock):
+    secured.send(make.request(mechanism=make.CLOCK, start_price=1))
+    secured.send(
+        make.bid(A, 800, "1.1", name="X"), make.bid(A, 700, "1.05"), make.bid(B, 800, "1.1")
+    )
+    assert platform_use(secured.a) == "88"
+    for _ in range(2):
+        clock.run(minutes=10)
+    secured.send(make.bid(A, 700, "1.1", name="X", version=2))
+    assert platform_use(secured.a) == "88"
+    clock.run(hours=2)
+    assert platform_use(secured.a) == "88"
+
+
+def test_the_tso_sees_no_single_security_until_the_result(secured, clock):
+    secured.send(make.request(), make.bid(A, 700, "1.23"))
+
+    def seen_by(party):
+        return len(party.get("credit/uses/")), sum(
+            bool(e["use"]) for e in party.get("credit/ledger/")
+        )
+
+    assert (seen_by(secured.tso), seen_by(secured.a)) == ((0, 0), (1, 1))
+    clock.run(hours=2)
+    assert seen_by(secured.tso) == (1, 1)

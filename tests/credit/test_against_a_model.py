@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from django.db import transaction
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
@@ -58,7 +58,7 @@ def test_credit_agrees_with_a_naive_model(market):
         def __init__(self):
             super().__init__()
             self.start = transaction.savepoint()
-            self.limits, self.versions, self.uses = {}, Counter(), []
+            self.limits, self.versions, self.days_of = {}, Counter(), {}
 
         def teardown(self):
             transaction.savepoint_rollback(self.start)
@@ -90,6 +90,13 @@ def test_credit_agrees_with_a_naive_model(market):
                 )
                 for name, each in stated.items()
             )
+            is_sound &= not any(
+                self.days_of[reference] < each["days"][0]
+                for name, each in stated.items()
+                if name in self.limits and each["status"] is not Status.CANCELLED
+                for reference, drawn in self.limits[name].draws.items()
+                if drawn
+            )
             assert answer.status == (200 if is_sound else 422)
             seen[answer.status] += 1
             if not is_sound:
@@ -107,7 +114,7 @@ def test_credit_agrees_with_a_naive_model(market):
         @rule(amount=amounts(1, 10**11), day=st.sampled_from(DAYS))
         def use(self, amount, day):
             reference, valid = (
-                str(len(self.uses)),
+                str(len(self.days_of)),
                 [each for each in self.limits.values() if day in each.days],
             )
             response = market.tso.call(
@@ -123,7 +130,7 @@ def test_credit_agrees_with_a_naive_model(market):
             assert response.status_code == (201 if fits else 409)
             seen[response.status_code] += 1
             if fits:
-                self.uses.append(reference)
+                self.days_of[reference] = day
                 for limit in sorted(valid, key=lambda limit: limit.days.stop):
                     limit.draws[reference] = max(0, min(amount, limit.free))
                     amount -= limit.draws[reference]
@@ -131,7 +138,7 @@ def test_credit_agrees_with_a_naive_model(market):
         @rule(number=st.integers(0, 2))
         def release(self, number):
             status = market.tso.api.delete(f"/api/v1/credit/uses/{number}/").status_code
-            assert status == (204 if str(number) in self.uses else 404)
+            assert status == (204 if str(number) in self.days_of else 404)
             seen[status] += 1
             for limit in self.limits.values():
                 limit.draws.pop(str(number), None)
@@ -150,5 +157,7 @@ def test_credit_agrees_with_a_naive_model(market):
                         for p in found
                     ] == expected
 
-    run_state_machine_as_test(Credit, settings=settings(max_examples=20, stateful_step_count=25))
+    run_state_machine_as_test(
+        Credit, settings=settings(max_examples=20, phases=[Phase.generate], stateful_step_count=25)
+    )
     assert all(seen[status] >= 5 for status in (200, 422, 201, 409, 204)), seen

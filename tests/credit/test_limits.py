@@ -102,6 +102,10 @@ def test_ten_thousand_limits_take_queries_by_the_batch(market):
         market.send(document)
     assert len(queries) < 30 + (0 if connection.vendor == "postgresql" else 2 * 10_000 / 60)
     assert limits_of(market.a) == [("10000", "0")]
+    changed = (make.limit(A, f"L{number}", "1E-12", used=1) for number in range(9_900, 10_200))
+    market.send(make.limits(*changed))
+    for known_at in ("", make.now().isoformat()):
+        assert limits_of(market.a, known_at=known_at) == [("9900.0000000003", "300")]
 
 
 def test_the_form_states_changes_and_cancels(market):

@@ -133,3 +133,18 @@ def test_without_the_lock_two_uses_would_overdraw(transactional_db, market, monk
     monkeypatch.setattr(uses, "lock", no_lock)
     answers = together(*(partial(draw, market, reference, "10") for reference in "12"))
     assert [answer.status_code for answer in answers] == [201, 201]
+
+
+def test_a_limit_cannot_start_later_than_a_use_that_draws_on_it(market):
+    market.send(make.limits(make.limit(A, "L", 100)))
+    draw(market, "1", "100", gas_day="2027-03-28")
+    assert market.post(make.limits(make.limit(A, "L", 100, period=make.days(3, 60)))).codes == [
+        "47G"
+    ]
+    market.send(make.limits(make.limit(A, "L", 100, period=make.days(2, 60))))
+
+
+def test_a_cancellation_cannot_state_use_in_another_currency(market):
+    market.send(make.limits(make.limit(A, "L", 100)))
+    cancelled = make.limit(A, "L", 1, used=999, currency="HUF", status=Status.CANCELLED)
+    assert market.post(make.limits(cancelled)).codes == ["75G"]

@@ -5,6 +5,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from curtailment.models import Curtailment
 from tests.curtailment.test_issuing import told
+from tests.support import documents as make
 from tests.support import forms
 from tests.support.codes import OWN_POINT, POINT, B
 from tests.support.market import holding, load_holdings, text_of
@@ -82,3 +83,20 @@ def test_a_bad_profile_names_its_cause(held):
     )
     twice = load_profile(held, *[f"{POINT};entry;27.03.2027;28.03.2027;1"] * 2)
     assert "overlap" in forms.errors_in(forms.submit(held.tso.web, twice, button="preview"))
+
+
+def test_a_revision_that_leaves_the_total_alone_keeps_the_shares(held):
+    held.send(make.curtailment(make.curtailed({"A1": 0})))
+    revise = f"/curtailments/{Curtailment.objects.get().pk}/revise/"
+    forms.submit(held.tso.web, forms.submit(held.tso.web, revise, button="preview"), button="send")
+    assert (told(held.a)[-1], told(held.b)[-1][1]) == ((2, {"A1": [0]}), {"B1": [400]})
+
+
+def test_hours_that_no_holdings_can_fill_are_asked_for(held):
+    loaded = load_profile(
+        held,
+        f"{POINT};entry;27.03.2027;28.03.2027;1",
+        f"{OWN_POINT};entry;27.03.2027;27.03.2027 12:00;1",
+    )
+    errors = forms.errors_in(forms.submit(held.tso.web, loaded, button="preview"))
+    assert "Add a row with its full entry capacity for 27 Mar 2027, 12:00 CET" in errors

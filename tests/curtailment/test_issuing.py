@@ -136,3 +136,17 @@ def test_with_no_holdings_lifting_asks_for_the_full_capacity(market):
     assert "not known" in market.tso.call(f"curtailments/{pk}/lift/").json()["error"]["message"]
     forms.submit(market.tso.web, f"/curtailments/{pk}/lift/", restored__0="80")
     assert told(market.a) == [(1, {"Firm": [5]}), (2, {"Firm": [80]})]
+
+
+def test_a_total_in_one_direction_does_not_hide_accounts_cut_in_the_other(held):
+    held.send(
+        make.curtailment(
+            make.curtailed({"A1": 0}, firm=[make.capacity(70, direction=Direction.EXIT)])
+        )
+    )
+    firm = [
+        (p.direction.label, p.quantity)
+        for block in held.adjacent.mail("12G")[0].points
+        for p in block.totals[0].periods
+    ]
+    assert firm == [("Exit", 70), ("Entry", 400)]

@@ -7,6 +7,7 @@ from typing import Any
 from capacity_platform.demo import market
 from credit import statements
 from curtailment import planning
+from curtailment.baseline import Baseline
 from edigas import AuctionBid, AuctionRequest, CapacityCurtailment, CreditLimits, Interval
 from edigas.codes import EURO, Availability, Cause, Direction, DocumentCode, Mechanism, Unit
 from edigas.documents.request import RequestedCapacity
@@ -106,4 +107,5 @@ def curtailment(identification: str, point: str, *, now: datetime) -> CapacityCu
         )
     ]
     header = _header(market.NORTH, identification, now)
-    return planning.broadcast_of(planning.plan(restrictions, UNIT), UNIT, Cause.UNPLANNED, header)
+    steps = planning.plan(restrictions, UNIT, Baseline(market.actor(market.NORTH).party))
+    return planning.broadcast_of(steps, UNIT, Cause.UNPLANNED, header)

@@ -19,7 +19,12 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("worker", models.CharField(max_length=300, unique=True)),
+                (
+                    "kind",
+                    models.CharField(choices=[("web", "Web"), ("worker", "Worker")], max_length=6),
+                ),
+                ("host", models.CharField(max_length=255)),
+                ("process", models.PositiveIntegerField()),
                 ("seen_at", models.DateTimeField()),
             ],
         ),

@@ -53,7 +53,7 @@ class Delivery(models.Model):
     transport = models.CharField(max_length=5, choices=Transport)
     # A lane is one receiver and transport. It carries one delivery at a time.
     lane = models.CharField(max_length=300)
-    # Within a lane, the versions of one document share a series and go in order.
+    # Within a lane, documents with one identification are a series, and go in order.
     series = models.CharField(max_length=64)
     is_urgent = models.BooleanField(default=False)
     state = models.CharField(max_length=10, choices=State, default=State.PENDING)

@@ -22,15 +22,21 @@ class Job(models.Model):
 
 
 class Heartbeat(models.Model):
-    worker = models.CharField(max_length=300, unique=True)
+    class Kind(models.TextChoices):
+        WEB = "web"
+        WORKER = "worker"
+
+    kind = models.CharField(max_length=6, choices=Kind)
+    host = models.CharField(max_length=255)
+    process = models.PositiveIntegerField()
     seen_at = models.DateTimeField()
 
     def __str__(self) -> str:
-        return self.worker
+        return f"{self.kind} {self.host}:{self.process}"
 
 
 class Outage(PeriodModel):
-    """A time in which no worker could reach the database."""
+    """A time in which no web server could reach the database."""
 
     def __str__(self) -> str:
         return str(self.period)

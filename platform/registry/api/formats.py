@@ -66,6 +66,11 @@ class AmountField(serializers.Field):
             raise serializers.ValidationError(str(error)) from None
 
 
+def _require_known_year(day: date) -> None:
+    if not FIRST_YEAR <= day.year <= LAST_YEAR:
+        raise serializers.ValidationError(f"Give a year from {FIRST_YEAR} to {LAST_YEAR}.")
+
+
 class MomentField(serializers.DateTimeField):
     """Needs an offset, since a local time may be ambiguous or not exist."""
 
@@ -74,14 +79,14 @@ class MomentField(serializers.DateTimeField):
         given = parse_datetime(str(value))
         if given is None or given.tzinfo is None:
             raise serializers.ValidationError("Add an offset, as in 2027-01-05T05:00:00Z.")
+        _require_known_year(moment)
         return moment
 
 
 class GasDayField(serializers.DateField):
     def to_internal_value(self, value: Any) -> date:
         day = super().to_internal_value(value)
-        if not FIRST_YEAR <= day.year <= LAST_YEAR:
-            raise serializers.ValidationError(f"Give a year from {FIRST_YEAR} to {LAST_YEAR}.")
+        _require_known_year(day)
         return day
 
 

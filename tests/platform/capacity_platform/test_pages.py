@@ -1,4 +1,5 @@
 import io
+from datetime import UTC, datetime
 
 import openpyxl
 import pytest
@@ -7,6 +8,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from auctions.models import Auction
+from curtailment.models import Curtailment, Notice
+from edigas import Interval
 from exchange import courier, uptime
 from registry.models import Participant, Point
 from tests.platform.capacity_platform.test_access import ROWS, clients
@@ -56,7 +59,18 @@ def test_names_stay_text_everywhere(market, busy, clock, mailoutbox):
     assert {mail.content_subtype for mail in mailoutbox if HOSTILE in mail.body} == {"plain"}
 
 
-@pytest.mark.parametrize("value", ["\x00", "9" * 30, "9999-12-31", "-1", "²"])
+@pytest.mark.parametrize(
+    "value",
+    [
+        "\x00",
+        "9" * 30,
+        "9999-12-31",
+        "0001-01-01T00:00:00Z",
+        "2027-03-28T04:00Z/9999-12-31T23:59Z",
+        "-1",
+        "²",
+    ],
+)
 def test_no_query_string_crashes_a_page(market, busy, value):
     names = (
         "page after search gas_day since party identification state known_at known_at_day "
@@ -131,7 +145,7 @@ def test_readiness_and_metrics_tell_how_far_behind_the_platform_is(
     market.tso.post(b"rubbish")
     clock.move(seconds=90)
     assert client.get("/readyz").status_code == 503
-    uptime.beat(worker="one", now=make.now())
+    uptime.beat(uptime.Kind.WORKER, now=make.now())
     assert client.get("/readyz").status_code == 200
     assert client.get("/metrics", headers={"Authorization": "Bearer wrong"}).status_code == 401
     lines = text_of(client.get("/metrics", headers={"Authorization": "Bearer secret"})).splitlines()
@@ -140,3 +154,24 @@ def test_readiness_and_metrics_tell_how_far_behind_the_platform_is(
         "capacity_due_work_lateness_seconds 30.0",
         "capacity_recent_refusals 1.0",
     } <= set(lines)
+
+
+def test_no_number_in_a_path_crashes_a_page(market, busy):
+    huge, callers = dict.fromkeys(vars(busy), "9" * 25), clients(market)
+    for methods, template, expected in ROWS:
+        if "{" in template and expected != ".":
+            response = callers[expected[0]].generic(methods.split(",")[0], template.format(**huge))
+            assert response.status_code == 404, template
+
+
+def test_periods_until_further_notice_can_be_shown_and_edited(market, busy):
+    forever = Interval(make.day(2).start, datetime(9999, 12, 31, 23, 59, tzinfo=UTC))
+    market.send(
+        make.request("LONG", period=forever),
+        make.limits(make.limit(A, "LONG", 5, period=forever)),
+        make.curtailment(make.curtailed({"A1": [make.capacity(1, forever)]}), validity=forever),
+    )
+    busy.auction, busy.curtailment, busy.notice = (
+        each.objects.latest("id").pk for each in (Auction, Curtailment, Notice)
+    )
+    assert all(market.tso.web.get(url).status_code < 500 for url in pages(busy))

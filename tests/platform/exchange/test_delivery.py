@@ -201,3 +201,23 @@ def test_due_work_that_crashes_is_put_off_and_blocks_nothing(db, clock, monkeypa
     due_work.run_due()
     assert done == [1]
     assert "ZeroDivisionError" in Job.objects.get().last_error
+
+
+def test_a_cancellation_never_overtakes_its_specification(market, pushed, clock):
+    pushed.script["a"] = [503]
+    announce(market)
+    market.send(make.request(quantity=0, version=2))
+    for _ in range(2):
+        courier.deliver_due()
+        clock.move(seconds=3)
+    assert [edigas.read(body).code for body in pushed.taken("a")] == ["AOE", "ANB"]
+
+
+def test_a_failed_version_is_not_sent_again_behind_a_later_one_in_flight(market, pushed):
+    pushed.script["a"] = [410]
+    announce(market)
+    courier.deliver_due()
+    announce(market, version=2)
+    assert deliveries.claim(limit=5, now=make.now())
+    market.operator.post("/deliveries/retry/")
+    assert Delivery.objects.earliest("id").state == "superseded"

@@ -13,5 +13,5 @@ class Command(BaseCommand):
 
     def handle(self, **_: Any) -> None:
         host = socket.gethostname()
-        if not uptime.live_workers(timezone.now()).filter(worker__startswith=f"{host}:").exists():
+        if not uptime.live_workers(timezone.now()).filter(host=host).exists():
             raise CommandError(f"No worker is alive on {host}.")

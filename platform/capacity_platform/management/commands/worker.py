@@ -6,6 +6,7 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 
 from capacity_platform.celery import app
 from exchange.sweep import Sweep
+from exchange.uptime import Kind
 
 
 class Command(BaseCommand):
@@ -18,7 +19,7 @@ class Command(BaseCommand):
         if not settings.REDIS_URL:
             raise CommandError("Set REDIS_URL. Without Redis, `serve` does the background work.")
         # Before Celery, which waits for Redis: due work goes on without it.
-        sweep = Sweep()
+        sweep = Sweep(Kind.WORKER)
         sweep.start()
         try:
             app.worker_main(

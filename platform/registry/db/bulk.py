@@ -1,0 +1,50 @@
+"""Saving many rows. On PostgreSQL, COPY takes a fraction of the time that the ORM's SQL does."""
+
+from collections.abc import Sequence
+from operator import attrgetter
+from typing import Any
+
+from django.db import connection, models
+
+_WORTH_COPYING = 200
+
+
+def save_all(rows: Sequence[Any], *, update_fields: Sequence[str] = ()) -> None:
+    """Insert rows of one model and give them ids. Those that have an id get `update_fields`."""
+    if not rows:
+        return
+    model: type[models.Model] = type(rows[0])
+    upsert: dict[str, Any] = {}
+    if update_fields and any(row.pk for row in rows):
+        upsert = {"update_conflicts": True, "unique_fields": ["pk"], "update_fields": update_fields}
+    if connection.vendor != "postgresql" or len(rows) < _WORTH_COPYING:
+        model._default_manager.bulk_create(rows, **upsert)
+        return
+
+    meta, quote = model._meta, connection.ops.quote_name
+    table, columns = (
+        quote(meta.db_table),
+        ", ".join(quote(str(f.column)) for f in meta.concrete_fields),
+    )
+    values_of = attrgetter(*(field.attname for field in meta.concrete_fields))
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        if new := [row for row in rows if row.pk is None]:
+            cursor.execute(
+                "SELECT nextval((SELECT pg_get_serial_sequence(%s, 'id'))) "
+                "FROM generate_series(1, %s)",
+                [table, len(new)],
+            )
+            for row, (pk,) in zip(new, cursor.fetchall(), strict=True):
+                row.pk, row._state.adding = pk, False
+        if upsert:
+            cursor.execute(f"CREATE TEMPORARY TABLE staged (LIKE {table})")
+        with cursor.copy(f"COPY {'staged' if upsert else table} ({columns}) FROM STDIN") as copy:
+            for row in rows:
+                copy.write_row(values_of(row))
+        if upsert:
+            updates = ", ".join(f"{quote(name)} = excluded.{quote(name)}" for name in update_fields)
+            cursor.execute(
+                f"INSERT INTO {table} SELECT * FROM staged "
+                f"ON CONFLICT (id) DO UPDATE SET {updates}; "
+                "DROP TABLE staged"
+            )
