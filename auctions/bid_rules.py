@@ -5,15 +5,19 @@ from collections.abc import Iterator
 from auctions import rounds
 from auctions.clearing import clock
 from auctions.models import Bid, RoundOffer
-from auctions.models.bids import BidQuerySet
 from edigas.codes import Reason
 from edigas.documents.bid import AuctionBid
 from edigas.documents.common import MAX_VERSION
 from edigas.faults import Fault, quoted
 from edigas.values import plain
+from registry.db.sql import rows_of
 
 MAX_UNIFORM_BIDS = 10
 MAX_SCHEDULE_STEPS = 50
+_OTHER_LIVE_BIDS = """
+    SELECT id FROM auctions_bid WHERE auction_id = %(auction)s AND shipper_id = %(shipper)s
+    AND status = 'live' AND identification != %(name)s
+"""
 
 
 def faults(document: AuctionBid, bid: Bid, previous: Bid | None) -> Iterator[Fault]:
@@ -31,14 +35,6 @@ def faults(document: AuctionBid, bid: Bid, previous: Bid | None) -> Iterator[Fau
             yield from _clock_faults(document, bid)
         else:
             yield from _uniform_faults(document, bid)
-
-
-def _other_live_bids(bid: Bid) -> BidQuerySet:
-    return (
-        Bid.objects.live()
-        .filter(auction=bid.auction_id, shipper=bid.shipper_id)
-        .exclude(identification=bid.identification)
-    )
 
 
 def _withdrawal_faults(document: AuctionBid, bid: Bid, previous: Bid | None) -> Iterator[Fault]:
@@ -78,7 +74,10 @@ def _uniform_faults(document: AuctionBid, bid: Bid) -> Iterator[Fault]:
         yield document.fault(
             "price", Reason.SEMANTIC, "A uniform-price bid needs a price; add one."
         )
-    if _other_live_bids(bid).count() >= MAX_UNIFORM_BIDS:
+    others = rows_of(
+        _OTHER_LIVE_BIDS, auction=bid.auction_id, shipper=bid.shipper_id, name=bid.identification
+    )
+    if len(others) >= MAX_UNIFORM_BIDS:
         message = f"You already have {MAX_UNIFORM_BIDS} live bids here; change or withdraw one."
         yield document.fault("identification", Reason.SEMANTIC, message)
 
@@ -91,7 +90,10 @@ def _first_come_faults(document: AuctionBid, bid: Bid) -> Iterator[Fault]:
 
 
 def _clock_faults(document: AuctionBid, bid: Bid) -> Iterator[Fault]:
-    auction, others = bid.auction, list(_other_live_bids(bid))
+    auction = bid.auction
+    others = (
+        auction.bids.live().filter(shipper=bid.shipper).exclude(identification=bid.identification)
+    )
     if bid.minimum:
         message = "A clock shares pro rata and knows no minimum; leave it out."
         yield document.fault("minimum_quantity", Reason.SEMANTIC, message)

@@ -1,40 +1,21 @@
 """Taking a bid (AUCBID): placed, changed or withdrawn."""
 
-import re
 from datetime import datetime
 from decimal import Decimal
-from typing import Any, NamedTuple
-
-from django.db.models import Q
+from typing import Any
 
 from auctions import bid_rules, closing, exposure, lifecycle, security
 from auctions.clearing import first_come
 from auctions.locking import locked
 from auctions.models import Auction, Bid
+from auctions.naming import named_auction
 from edigas.codes import Mechanism, Reason
 from edigas.documents.bid import AuctionBid
-from edigas.faults import Refusal, quoted
+from edigas.faults import Refusal
 from edigas.values import plain
 from exchange.handlers import Submission
-from registry.models import Participant
 from registry.quantities import ZERO
 from ui import formats
-
-_NUMBER = re.compile(r"(#?)([1-9]\d{0,17})", re.ASCII)
-
-
-class Listing(NamedTuple):
-    """Just enough of a published auction to choose it, since every bid has to."""
-
-    pk: int
-    request_id: int
-    mechanism: Mechanism
-    state: str
-    starts_at: datetime
-    ends_at: datetime
-
-    def is_open(self, now: datetime) -> bool:
-        return self.state in Auction.UNFINISHED and self.starts_at <= now < self.ends_at
 
 
 def take_bid(submission: Submission[AuctionBid]) -> str:
@@ -46,7 +27,7 @@ def take_bid(submission: Submission[AuctionBid]) -> str:
             .order_by("version")
             .last()
         )
-    named = _named_auction(document, shipper, previous, now)
+    named = named_auction(document, shipper, previous, now)
     auction = locked(named.pk, shared=named.mechanism != Mechanism.FIRST_COME)
     if auction.request_id != named.request_id:
         raise Refusal(
@@ -65,7 +46,7 @@ def take_bid(submission: Submission[AuctionBid]) -> str:
     submission.refuse_any(bid_rules.faults(document, bid, previous))
     if previous:
         Bid.objects.filter(pk=previous.pk).update(status=Bid.Status.REPLACED)
-    if not document.is_withdrawal:
+    if named.has_holdings and not document.is_withdrawal:
         submission.refuse_any(exposure.faults(document, bid))
     if auction.is_first_come:
         return _trade(bid, now)
@@ -111,40 +92,6 @@ def _trade(bid: Bid, now: datetime) -> str:
         closing.finish(auction, Auction.State.CLOSED, now)
         lifecycle.schedule_next(auction, now)
     return f"Bought {plain(award.quantity)} {auction.unit.label} in auction {auction.pk}."
-
-
-def _named_auction(
-    document: AuctionBid, shipper: Participant, previous: Bid | None, now: datetime
-) -> Listing:
-    """An auction that the shipper may not bid in is answered just like one that does not exist."""
-    reference = document.contract_reference
-    admitting = Auction.objects.published().admitting(shipper)
-    if previous:
-        admitting = admitting.filter(pk=previous.auction_id)
-    ways = [Q(contract_reference=reference)]
-    if number := _NUMBER.fullmatch(reference):
-        # Bare digits may be a TSO's reference, and a late bid for it must not land elsewhere.
-        ways.insert(0 if number[1] else 1, Q(pk=int(number[2])))
-    # A TSO may use one reference for years, so of the past auctions only the last is read.
-    listings = (admitting.filter(way).order_by("-id").values_list(*Listing._fields) for way in ways)
-    searches = (
-        rows for listed in listings for rows in (listed.filter(ends_at__gt=now), listed[:1])
-    )
-    named = [Listing(*row) for row in next(filter(None, searches), [])]
-    found = [each for each in named if each.is_open(now)] or named[:1]
-    if len(found) == 1:
-        return found[0]
-    if found:
-        numbers = " or ".join(f"#{each.pk}" for each in found)
-        problem = f"names several open auctions; give the auction's number instead: {numbers}."
-    elif previous:
-        problem = (
-            f"is not auction {previous.auction_id}, which this bid is in; use a new identification."
-        )
-    else:
-        problem = "names no auction that you can bid in; check it against the specification."
-    message = f"{quoted(reference)} {problem}"
-    raise Refusal.of(document.fault("contract_reference", Reason.UNKNOWN_CONTRACT, message))
 
 
 def _require_open(

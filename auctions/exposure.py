@@ -18,8 +18,6 @@ from ui import formats
 def faults(document: AuctionBid, bid: Bid) -> Iterator[Fault]:
     """One shipper's bids are taken one at a time, so two of them cannot both pass."""
     auction = bid.auction
-    if not auction.point.has_holdings:
-        return
     # A closing turns offers into sales, and must not be seen halfway.
     lock(Lock.HOLDINGS, auction.tso_id, shared=not auction.is_first_come)
     offered = _offered_by_auction(bid)

@@ -17,4 +17,4 @@ class Bare(APIView):
         return Response()
 
 
-urlpatterns = [*urls.urlpatterns, path("api/v1/bare/", Bare.as_view())]
+urlpatterns = [path("api/v1/bare/", Bare.as_view()), *urls.urlpatterns]

@@ -179,7 +179,7 @@ class Auction(PeriodModel):
 
     @property
     def shortfall(self) -> Decimal:
-        return self.quantity - self.bought
+        return Decimal(self.quantity - self.bought)
 
     @property
     def cost(self) -> Decimal:

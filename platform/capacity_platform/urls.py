@@ -22,11 +22,11 @@ _account_patterns: list[URLPattern] = [
 ]
 
 urlpatterns = [
+    path("", include("exchange.urls")),  # First, since documents are most of the traffic.
     path("home/", dashboards.home, name="home"),
     path("", include("auctions.urls")),
     path("", include("credit.urls")),
     path("", include("curtailment.urls")),
-    path("", include("exchange.urls")),
     path("", include("registry.urls")),
     path("accounts/", include(_account_patterns)),
     path("accounts/2fa/", include("allauth.mfa.urls")),

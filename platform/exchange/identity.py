@@ -12,7 +12,13 @@ from edigas.documents.common import BusinessDocument
 from edigas.faults import Fault, Refusal, quoted
 from edigas.reading import AnyDocument, read
 from exchange.models import Message
+from registry.db.sql import rows_of
 from registry.models import Participant
+
+_LATEST_VERSION = """
+    SELECT max(version) FROM exchange_message WHERE participant_id = %(sender)s
+    AND identification = %(name)s AND document_code = %(code)s AND state = 'accepted'
+"""
 
 
 def new_identification(prefix: str, now: datetime) -> str:
@@ -20,8 +26,8 @@ def new_identification(prefix: str, now: datetime) -> str:
 
 
 def next_version(sender: Participant, code: str, identification: str) -> int:
-    accepted = Message.objects.accepted_from(sender, code, identification)
-    return (accepted.values_list("version", flat=True).first() or 0) + 1
+    ((latest,),) = rows_of(_LATEST_VERSION, sender=sender.pk, code=str(code), name=identification)
+    return int(latest or 0) + 1
 
 
 def require_issuer(document: AnyDocument, sender: Participant) -> None:
@@ -51,9 +57,11 @@ def repeated_message(
     document: BusinessDocument, sender: Participant, *, from_form: bool
 ) -> Message | None:
     """The accepted message that this document repeats, or None if its version is new."""
-    latest = Message.objects.accepted_from(sender, document.code, document.identification).first()
-    if latest is None or latest.version is None or document.version > latest.version:
+    expected = next_version(sender, document.code, document.identification)
+    if expected == 1 or document.version >= expected:
         return None
+    latest = Message.objects.accepted_from(sender, document.code, document.identification)[0]
+    assert latest.version is not None
     if document.version < latest.version:
         reason, problem = Reason.SUPERSEDED, "is already accepted"
     else:

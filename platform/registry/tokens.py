@@ -28,13 +28,16 @@ def revoke_token(*, token: ApiToken, actor: Actor, now: datetime) -> None:
 
 
 def actor_for_token(secret: str) -> Actor | None:
-    try:
-        token = ApiToken.objects.select_related("participant").get(digest=_digest(secret))
-    except ApiToken.DoesNotExist:
-        return None
-    if token.revoked_at or token.participant.is_suspended:
-        return None
-    return Actor(str(token), token.participant, can_act=True)
+    # Raw, since every API call runs it and the ORM is slow to build a join.
+    query = """
+        SELECT p.*, t.name AS token_name, t.hint AS token_hint
+        FROM registry_participant p JOIN registry_apitoken t ON t.participant_id = p.id
+        WHERE t.digest = %s AND t.revoked_at IS NULL AND NOT p.is_suspended
+    """
+    for found in Participant.objects.raw(query, [_digest(secret)]):
+        token = ApiToken(name=vars(found)["token_name"], hint=vars(found)["token_hint"])
+        return Actor(str(token), found, can_act=True)
+    return None
 
 
 def _digest(secret: str) -> str:
