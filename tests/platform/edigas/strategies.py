@@ -57,12 +57,14 @@ def _value(rng, value_type):
             return Interval(moment, moment + timedelta(hours=rng.randint(1, 9000)))
 
 
-def _node(rng, node_class):
+def random_node(rng, node_class):
     made = {}
     for slot in slots_of(node_class).values():
         if slot.required or rng.random() < 0.6:
             items = [
-                _node(rng, slot.node_class) if slot.node_class else _value(rng, slot.value_type)
+                random_node(rng, slot.node_class)
+                if slot.node_class
+                else _value(rng, slot.value_type)
                 for _ in range(rng.randint(1, 2) if slot.repeats else 1)
             ]
             made[slot.attribute] = tuple(items) if slot.repeats else items[0]
@@ -70,7 +72,7 @@ def _node(rng, node_class):
 
 
 randoms = st.randoms(use_true_random=True)
-documents = st.builds(_node, randoms, st.sampled_from(DOCUMENT_CLASSES))
+documents = st.builds(random_node, randoms, st.sampled_from(DOCUMENT_CLASSES))
 
 
 def damaged(rng, content):

@@ -1,0 +1,93 @@
+"""Fuzzes a reader with atheris: any input must give a result or a Refusal.
+
+python -m tests.fuzz xml|csv|xlsx CORPUS_FOLDER -max_total_time=300
+"""
+
+import io
+import random
+import sys
+import zipfile
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+
+import atheris
+
+with atheris.instrument_imports(include=["edigas", "ui"]):
+    import edigas
+    from edigas.reading import DOCUMENT_CLASSES, heading_of_unreadable
+    from ui import cells
+    from ui.dates import parse_moment
+    from ui.numbers import parse_number
+    from ui.spreadsheets.reading import Column, read_rows
+
+import openpyxl
+
+from tests.platform.edigas.strategies import random_node
+
+COLUMNS = [
+    Column("name", cells.text_up_to(35)),
+    Column("start", parse_moment),
+    Column("amount", parse_number),
+]
+SHEET = "xl/worksheets/sheet1.xml"
+
+
+def workbook_parts():
+    book, output = openpyxl.Workbook(), io.BytesIO()
+    for row in (["name", "start", "amount"], ["a", date(2027, 1, 1), 1.5], [7, "1.2.2027", "=1"]):
+        book.active.append(row)
+    book.save(output)
+    with zipfile.ZipFile(output) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+PARTS = workbook_parts()
+
+
+def xml(content):
+    try:
+        document = edigas.read(content)
+    except edigas.Refusal:
+        heading_of_unreadable(content)
+    else:
+        edigas.check(document)
+        assert edigas.read(edigas.write(document)) == document
+
+
+def csv(content):
+    with suppress(edigas.Refusal):
+        read_rows(content, COLUMNS)
+
+
+def xlsx(sheet):
+    """Damages the sheet inside a sound archive, as a damaged archive never gets that far."""
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w") as archive:
+        for name, content in {**PARTS, SHEET: sheet}.items():
+            archive.writestr(name, content)
+    csv(output.getvalue())
+
+
+SEEDS = {
+    xml: [
+        edigas.write(random_node(random.Random(n), kind))
+        for kind in DOCUMENT_CLASSES
+        for n in (1, 2)
+    ],
+    csv: [
+        b'T\nname;start;amount\n"a";31.01.2027 14:00 CET;1.234,5\n',
+        b"name,start,amount\nb,2027-01-31T05:00+01:00,7",
+    ],
+    xlsx: [PARTS[SHEET], PARTS[SHEET].replace(b"<f>1</f>", b"")],
+}
+
+if __name__ == "__main__":
+    target, corpus = {each.__name__: each for each in SEEDS}[sys.argv.pop(1)], Path(sys.argv[1])
+    corpus.mkdir(parents=True, exist_ok=True)
+    for number, seed in enumerate(SEEDS[target]):
+        (corpus / f"seed-{number}").write_bytes(seed)
+    atheris.Setup(
+        [*sys.argv, "-timeout=5", "-rss_limit_mb=1024", f"-artifact_prefix={corpus}/"], target
+    )
+    atheris.Fuzz()
