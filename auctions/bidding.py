@@ -83,10 +83,8 @@ def _trade(bid: Bid, now: datetime) -> str:
     closing.allocate(auction, {bid.pk: award}, {bid.pk: bid})
     security.secure(bid, award.quantity, now=now)
     bid.save(update_fields=["security"])
-    auction.bought, auction.clearing_price = (
-        auction.bought + award.quantity,
-        auction.published_price,
-    )
+    auction.bought = auction.bought + award.quantity
+    auction.clearing_price = auction.published_price
     auction.save(update_fields=["bought", "clearing_price"])
     if not auction.shortfall:
         closing.finish(auction, Auction.State.CLOSED, now)

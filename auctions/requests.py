@@ -86,10 +86,8 @@ def _copy_terms(auction: Auction, document: AuctionRequest, point: Point, now: d
     auction.point, auction.bookable_point = point, str(capacity.bookable_point or "")
     auction.direction, auction.availability = capacity.direction, capacity.availability
     auction.quantity, auction.unit = capacity.quantity, capacity.unit
-    auction.price_unit, auction.currency = (
-        capacity.price_unit or capacity.unit,
-        capacity.currency or EURO,
-    )
+    auction.price_unit = capacity.price_unit or capacity.unit
+    auction.currency = capacity.currency or EURO
     auction.start_price, auction.cap = capacity.start_price, capacity.cap
     auction.is_by_invitation = bool(capacity.invited)
 

@@ -131,10 +131,8 @@ def measure() -> Outcome:
             print(
                 f"{ratio:5.1f}x {1000 * large[page][1]:6.1f} ms {large[page][0]:3} queries  {page}"
             )
-    worst, grown = (
-        max(ratios, key=ratios.__getitem__),
-        sum(large[p][0] != small[p][0] for p in small),
-    )
+    worst = max(ratios, key=ratios.__getitem__)
+    grown = sum(large[p][0] != small[p][0] for p in small)
     measured = (
         f"{len(ratios)} pages, {grown} with more queries, worst {ratios[worst]:.1f}x ({worst})"
     )

@@ -43,10 +43,8 @@ def _receive(listener: socket.socket, taken: Any) -> None:
 
 
 def measure() -> Outcome:
-    listener, taken = (
-        socket.create_server(("127.0.0.1", 0), backlog=1000),
-        multiprocessing.Value("i"),
-    )
+    listener = socket.create_server(("127.0.0.1", 0), backlog=1000)
+    taken = multiprocessing.Value("i")
     connection.close()
     multiprocessing.get_context("fork").Process(
         target=_receive, args=(listener, taken), daemon=True

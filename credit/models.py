@@ -10,7 +10,7 @@ from edigas.gas_days import gas_day_start
 from exchange.models import Message
 from registry.actors import Actor
 from registry.db.fields import AmountField, PeriodModel, code_field, ends_after_start
-from registry.models import Participant
+from registry.models import Participant, TsoSettings
 from registry.quantities import ZERO
 
 
@@ -176,8 +176,7 @@ class CreditWarning(models.Model):
         return self.text
 
 
-class CreditSettings(models.Model):
-    tso = models.OneToOneField(Participant, models.PROTECT, related_name="+")
+class CreditSettings(TsoSettings):
     warning_percent = models.PositiveSmallIntegerField(
         "warn when use reaches (% of the limit)",
         default=80,
@@ -191,10 +190,3 @@ class CreditSettings(models.Model):
 
     class Meta:
         verbose_name = "credit settings"
-
-    def __str__(self) -> str:
-        return f"credit settings of {self.tso}"
-
-    @classmethod
-    def of(cls, tso: Participant) -> "CreditSettings":
-        return cls.objects.filter(tso=tso).first() or cls(tso=tso)

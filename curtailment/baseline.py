@@ -85,10 +85,8 @@ class Baseline:
         stretches = held_over(point, period, unit, shipper=shipper, cut_by=edges)
         for addressee, stated in cuts:
             # A total that was relayed to one participant says nothing about the others.
-            with_totals, gives_causes = (
-                addressee is None or addressee == getattr(shipper, "pk", None),
-                stated.gives_causes,
-            )
+            with_totals = addressee is None or addressee == getattr(shipper, "pk", None)
+            gives_causes = stated.gives_causes
             for stretch in stretches:
                 for direction, accounts in stretch.accounts.items():
                     for subject, each in stated.during(stretch.period, direction):

@@ -65,15 +65,11 @@ class Comparison:
 
 def compare(notice: Notice) -> Iterator[Comparison]:
     """A shipper is shown only its own holdings, even beside a total: a sum would give away more."""
-    document, shipper = (
-        notice.read_document(),
-        None if notice.recipient.is_tso else notice.recipient,
-    )
+    document = notice.read_document()
+    shipper = None if notice.recipient.is_tso else notice.recipient
     for block in document.points:
-        point, profiles = (
-            notice.curtailment.tso.points.get(code=block.point.code),
-            profiles_in(block),
-        )
+        point = notice.curtailment.tso.points.get(code=block.point.code)
+        profiles = profiles_in(block)
         edges = [each.period for _, periods in profiles for each in periods]
         stretches = held_over(point, document.validity, block.unit, shipper=shipper, cut_by=edges)
         for subject, periods in profiles:

@@ -12,7 +12,7 @@ from edigas.reading import read_as
 from exchange.models import Message
 from registry.actors import Actor
 from registry.db.fields import PeriodModel, code_field
-from registry.models import Participant
+from registry.models import Participant, TsoSettings
 
 
 class CurtailmentQuerySet(models.QuerySet["Curtailment"]):
@@ -162,8 +162,7 @@ class Notice(Summarised):
 _MINUTES = [MinValueValidator(1), MaxValueValidator(10_080)]
 
 
-class CurtailmentSettings(models.Model):
-    tso = models.OneToOneField(Participant, models.PROTECT, related_name="+")
+class CurtailmentSettings(TsoSettings):
     deadline_minutes = models.PositiveSmallIntegerField(
         "minutes that recipients have to acknowledge", default=30, validators=_MINUTES
     )
@@ -173,10 +172,3 @@ class CurtailmentSettings(models.Model):
 
     class Meta:
         verbose_name = "curtailment settings"
-
-    def __str__(self) -> str:
-        return f"curtailment settings of {self.tso}"
-
-    @classmethod
-    def of(cls, tso: Participant) -> "CurtailmentSettings":
-        return cls.objects.filter(tso=tso).first() or cls(tso=tso)

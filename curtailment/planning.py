@@ -109,11 +109,9 @@ def _steps(
     baseline: Baseline,
     earlier: Statements,
 ) -> Iterator[Step]:
-    point, direction, periods = (
-        profile[0].point,
-        profile[0].direction,
-        [each.period for each in profile],
-    )
+    point = profile[0].point
+    direction = profile[0].direction
+    periods = [each.period for each in profile]
     stretches = baseline.over(point, validity, unit, cut_by=[*periods, *earlier.periods])
     accounts = sorted({code for stretch in stretches for code in stretch.accounts[direction]})
     if not accounts:

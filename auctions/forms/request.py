@@ -28,11 +28,9 @@ from ui.fields import (
 )
 from ui.forms import Form, shown_when, side_by_side
 
-_CLOCK, _UNIFORM, _FIRST_COME = (
-    Mechanism.ASCENDING_CLOCK,
-    Mechanism.UNIFORM_PRICE,
-    Mechanism.FIRST_COME,
-)
+_CLOCK = Mechanism.ASCENDING_CLOCK
+_UNIFORM = Mechanism.UNIFORM_PRICE
+_FIRST_COME = Mechanism.FIRST_COME
 _USED_BY = {
     "start_price": (_CLOCK,),
     "round_minutes": (_CLOCK,),

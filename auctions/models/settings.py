@@ -2,15 +2,14 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
 from registry.db.fields import AmountField
-from registry.models import Participant
+from registry.models import TsoSettings
 
 MAX_ROUND_MINUTES = 1440
 
 
-class AuctionSettings(models.Model):
+class AuctionSettings(TsoSettings):
     """A TSO's defaults. An auction copies them, so a change leaves existing auctions alone."""
 
-    tso = models.OneToOneField(Participant, models.PROTECT, related_name="+")
     round_minutes = models.PositiveSmallIntegerField(
         "length of a round (minutes)",
         default=10,
@@ -26,10 +25,3 @@ class AuctionSettings(models.Model):
 
     class Meta:
         verbose_name = "auction settings"
-
-    def __str__(self) -> str:
-        return f"auction settings of {self.tso}"
-
-    @classmethod
-    def of(cls, tso: Participant) -> "AuctionSettings":
-        return cls.objects.filter(tso=tso).first() or cls(tso=tso)

@@ -69,10 +69,8 @@ def dispatch(request: Request, pk: int | None = None) -> HttpResponseBase:
         with refusals_shown_on(form):
             kept = [row for row in formset if row.cleaned_data and not row.cleaned_data["DELETE"]]
             unit, cause = form.cleaned_data["unit"], form.cleaned_data["cause"]
-            baseline, previous = (
-                Baseline(tso, without=revised),
-                revised.read_document() if revised else None,
-            )
+            baseline = Baseline(tso, without=revised)
+            previous = revised.read_document() if revised else None
             steps = planning.plan([row.restriction for row in kept], unit, baseline, previous)
             figures = FiguresForm(steps, request.POST)
             if figures.is_valid():
@@ -156,10 +154,8 @@ def _buy_back_url(step: planning.Step, unit: Unit) -> str:
 
 @open_to(Audience.TSO, acting=True)
 def lift(request: Request, pk: int) -> HttpResponse:
-    curtailment, now = (
-        get_object_or_404(Curtailment, pk=pk, tso=request.actor.party),
-        timezone.now(),
-    )
+    curtailment = get_object_or_404(Curtailment, pk=pk, tso=request.actor.party)
+    now = timezone.now()
     figures = restoring.open_figures(curtailment)
     form = LiftForm(figures, initial={"version": curtailment.version}, **posted(request))
     if form.is_valid():

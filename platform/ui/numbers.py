@@ -22,7 +22,9 @@ def parse_number(text: str, *, decimal_mark: str | None = None) -> Decimal:
     """The number in `text`. `decimal_mark` only settles what the text itself leaves open."""
     readings = _readings(text)
     if not readings:
-        raise ValueError(f"{quoted(text)} is not a number; write it like 1234.5.")
+        raise ValueError(
+            f"{quoted(text)} is not a number; write it like 1234.5, with no unit or exponent."
+        )
     if len(set(readings.values())) == 1:
         return within_range(next(iter(readings.values())))
     if decimal_mark:

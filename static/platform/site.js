@@ -44,7 +44,19 @@ function followRound() {
   }
 }
 
+// On a phone, each cell shows its own heading.
+function labelCells() {
+  for (const table of all(".table")) {
+    const headings = all("th", table).map((heading) => (heading.children.length ? "" : heading.textContent));
+    for (const row of table.tBodies[0].rows) {
+      const skipped = headings.length - row.cells.length;
+      for (const cell of row.cells) cell.dataset.heading = headings[cell.cellIndex + skipped];
+    }
+  }
+}
+
 function refresh() {
+  labelCells();
   tick();
   showNeededFields();
   followRound();
@@ -53,7 +65,7 @@ function refresh() {
 setInterval(tick, 1000);
 refresh();
 document.addEventListener("change", showNeededFields);
-document.addEventListener("htmx:afterSettle", refresh);
+document.addEventListener("htmx:afterSwap", refresh);
 document.addEventListener("click", ({ target }) => target.dataset?.addRow && addRow(target));
 
 // Uploads: a bar that fills while the file is sent, and runs on while it is checked.

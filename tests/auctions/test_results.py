@@ -70,11 +70,9 @@ def test_each_bidder_is_told_why(market, clock, minimum, letter, words):
 def test_each_party_gets_its_own_kind_of_result_once(market, clock):
     auction = uniform_example(market, clock, 1000)
     lifecycle.advance_by_id(auction.pk, make.now())
-    (own,), (totals,), (detailed,) = (
-        market.b.mail("ANA"),
-        market.b.mail("ANB"),
-        market.tso.mail("ANT"),
-    )
+    (own,) = market.b.mail("ANA")
+    (totals,) = market.b.mail("ANB")
+    (detailed,) = market.tso.mail("ANT")
     assert [(b.bidder.code, b.allocated_quantity, b.status) for b in own.rounds[0].bids] == [
         (B, 333, "64G")
     ]

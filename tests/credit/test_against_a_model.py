@@ -113,10 +113,8 @@ def test_credit_agrees_with_a_naive_model(market):
 
         @rule(amount=amounts(1, 10**11), day=st.sampled_from(DAYS))
         def use(self, amount, day):
-            reference, valid = (
-                str(len(self.days_of)),
-                [each for each in self.limits.values() if day in each.days],
-            )
+            reference = str(len(self.days_of))
+            valid = [each for each in self.limits.values() if day in each.days]
             response = market.tso.call(
                 "credit/uses/",
                 reference=reference,

@@ -18,6 +18,7 @@ from exchange.handlers import to_platform
 from tests.support import documents as make
 from tests.support.codes import POINT, SHIPPERS
 from tests.support.market import holding, load_holdings
+from tests.support.official import assert_all_valid
 
 amounts = st.integers(0, 10**6).map(Decimal) | st.integers(0, 10**5).map(lambda n: Decimal(n) / 100)
 
@@ -108,6 +109,7 @@ def test_what_goes_out_adds_up_hour_by_hour_and_keeps_accounts_private(market, d
             assert [s for s in SHIPPERS if f"ACC-{s[10]}" in seen] == [party.eic] * (
                 party.eic in SHIPPERS
             )
+        assert_all_valid(notice.message.xml for notice in Notice.objects.all())
         transaction.savepoint_rollback(savepoint)
 
     check()

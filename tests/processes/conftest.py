@@ -6,6 +6,7 @@ from tests.support.servers import Postgres, Redis
 
 @pytest.fixture
 def deploy(tmp_path):
+    """Ask for it after the servers, so that they are still up when it checks what was sent."""
     made = []
 
     def deploy(**settings):
@@ -15,6 +16,9 @@ def deploy(tmp_path):
     yield deploy
     for deployment in made:
         deployment.stop()
+    for deployment in made:
+        if deployment.urls:
+            deployment.check_documents_sent()
 
 
 @pytest.fixture

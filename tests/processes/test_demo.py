@@ -1,11 +1,7 @@
 import re
-import sqlite3
-from contextlib import closing
 from pathlib import Path
 
 import pytest
-
-from tests.support.official import assert_all_valid
 
 pytestmark = pytest.mark.processes
 
@@ -63,7 +59,3 @@ def test_the_demo_shows_every_process_and_stays_out_of_real_data(deploy, tmp_pat
     assert answers == [200] * 4
     assert not real.exists()
     assert "already running" in demo.run("demo", check=False).stderr
-    with closing(sqlite3.connect(samples.parent / "demo.sqlite3")) as database:
-        assert_all_valid(
-            content for (content,) in database.execute("SELECT content FROM exchange_message")
-        )

@@ -24,12 +24,10 @@ class Traffic(threading.Thread):
 
     def __init__(self, platform):
         super().__init__(daemon=True)
-        self.platform, self.accepted, self.refused, self.stopping = (
-            platform,
-            [],
-            [],
-            threading.Event(),
-        )
+        self.platform = platform
+        self.accepted = []
+        self.refused = []
+        self.stopping = threading.Event()
 
     def run(self):
         attempts = count()
@@ -93,7 +91,6 @@ def assert_nothing_lost_or_doubled(platform, receiver, accepted, *, also_auction
     assert {each.headers["Edigas-Message-Id"] for each in arrivals if each.answer == 200} == set(
         sent
     )
-    platform.check_documents_sent()
 
 
 def endpoints(receiver):

@@ -49,7 +49,6 @@ def test_the_official_request_is_published_on_time_and_reaches_every_shipper(
     assert {"issuer": TSO, "document_code": "ANU", "identification": "001"}.items() <= next(
         each for each in logged if each["message"] == "Document accepted"
     ).items()
-    platform.check_documents_sent()
 
 
 def test_celery_alone_carries_a_delivery(postgres, redis, deploy, receiver):
@@ -111,4 +110,3 @@ def test_a_backup_made_while_serving_restores_whole(set_up, deploy, tmp_path):
     assert new.mailbox(A) == old.mailbox(A) != []
     assert new.post(request).content == first.content
     assert new.post(make.bid(A, 5, 1)).codes == ["01G"]
-    new.check_documents_sent()

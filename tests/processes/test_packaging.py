@@ -1,6 +1,7 @@
 """Installed from a wheel and from git, each in a new environment away from the checkout."""
 
 import re
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -25,8 +26,20 @@ def wheel(folder):
 
 
 def git_url(folder):
-    needs.need((needs.ROOT / ".git").exists() and needs.program("git"), "a git checkout")
-    return f"git+{needs.ROOT.as_uri()}"
+    """Of a copy, so that it also covers work that is not committed yet."""
+    git, copy = needs.program("git"), folder / "repository"
+    shutil.copytree(needs.ROOT, copy, ignore=shutil.ignore_patterns(".*", "__pycache__"))
+    identity = [
+        "-c",
+        "user.name=test",
+        "-c",
+        "user.email=test@test.example",
+        "-c",
+        "commit.gpgsign=false",
+    ]
+    for command in (["init"], ["add", "."], ["commit", "--no-verify", "-m", "Copy"]):
+        run(git, *identity, *command, cwd=copy)
+    return f"git+{copy.as_uri()}"
 
 
 @pytest.mark.parametrize("source", [wheel, git_url])

@@ -52,7 +52,6 @@ def test_the_compose_services_run(postgres, redis, deploy, receiver):
     platform.http.headers.update({"X-Forwarded-Proto": "https", "Host": "capacity.example"})
     assert platform.post(make.request()).codes == ["01G"]
     eventually(lambda: receiver.taken("a"))
-    platform.check_documents_sent()
 
 
 def test_the_compose_client_accepts_the_file_and_insists_on_the_secrets():

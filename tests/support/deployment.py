@@ -132,11 +132,10 @@ class Deployment:
         ]
 
     def connect(self):
-        if url := self.environment.get("DATABASE_URL"):
+        if (url := self.environment.get("DATABASE_URL", "")).startswith("postgres"):
             return psycopg.connect(url, autocommit=True)
-        return sqlite3.connect(
-            self.folder / "data" / "platform.sqlite3", timeout=30, isolation_level=None
-        )
+        (file,) = self.folder.glob("data/**/*.sqlite3")
+        return sqlite3.connect(file, timeout=30, isolation_level=None)
 
     def query(self, sql):
         with closing(self.connect()) as connection:

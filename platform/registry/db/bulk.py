@@ -22,10 +22,8 @@ def save_all(rows: Sequence[Any], *, update_fields: Sequence[str] = ()) -> None:
         return
 
     meta, quote = model._meta, connection.ops.quote_name
-    table, columns = (
-        quote(meta.db_table),
-        ", ".join(quote(str(f.column)) for f in meta.concrete_fields),
-    )
+    table = quote(meta.db_table)
+    columns = ", ".join(quote(str(f.column)) for f in meta.concrete_fields)
     values_of = attrgetter(*(field.attname for field in meta.concrete_fields))
     with connection.cursor() as cursor, connection.wrap_database_errors:
         if new := [row for row in rows if row.pk is None]:

@@ -1,5 +1,5 @@
 from registry.models.audit import AuditEntry
-from registry.models.market import ExchangeRate, Holding, Participant, Point, SoldBack
+from registry.models.market import ExchangeRate, Holding, Participant, Point, SoldBack, TsoSettings
 from registry.models.people import ApiToken, Membership, SecurityPolicy, User
 
 __all__ = [
@@ -12,5 +12,6 @@ __all__ = [
     "Point",
     "SecurityPolicy",
     "SoldBack",
+    "TsoSettings",
     "User",
 ]

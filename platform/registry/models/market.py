@@ -140,3 +140,19 @@ class ExchangeRate(models.Model):
 
     def __str__(self) -> str:
         return self.currency
+
+
+class TsoSettings(models.Model):
+    """One TSO's choices for one process. Until it saves some, the defaults apply."""
+
+    tso = models.OneToOneField(Participant, models.PROTECT, related_name="+")
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return f"{self._meta.verbose_name} of {self.tso}"
+
+    @classmethod
+    def of(cls, tso: Participant) -> Self:
+        return cls._default_manager.filter(tso=tso).first() or cls(tso=tso)
