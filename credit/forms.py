@@ -52,6 +52,21 @@ class LimitForm(DocumentForm):
             side_by_side("start", "end"),
         )
 
+    def refuse_to_overwrite(self, tso: Participant) -> None:
+        """Limits add up, so someone who states a new one does not mean to replace another."""
+        data = self.cleaned_data
+        namesakes = Limit.objects.filter(
+            tso=tso, shipper=data["shipper"], identification=data["limit"]
+        )
+        standing = namesakes.exclude(status=Status.CANCELLED).exclude(
+            document=data["identification"]
+        )
+        if data["status"] is Status.ACTIVE and standing.exists():
+            self.add_error(
+                "limit",
+                "The shipper has a limit of this name. Change that one, or use another name.",
+            )
+
     @property
     def row(self) -> dict[str, Any]:
         return {**self.cleaned_data, "shipper": self.cleaned_data["shipper"].eic}

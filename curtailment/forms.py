@@ -12,6 +12,7 @@ from curtailment.restoring import Profile
 from edigas.codes import Cause, Direction, Unit
 from edigas.faults import quoted, refuse_any
 from edigas.intervals import Interval
+from edigas.values import plain
 from exchange.forms import DocumentForm
 from registry import validation
 from registry.models import Participant, Point
@@ -115,12 +116,16 @@ def restrictions_in_file(
     ]
 
 
+def _digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()
+
+
 class FiguresForm(Form):
     """The planned figures, for the dispatcher to overrule."""
 
     def __init__(self, steps: Sequence[Step], posted: Any) -> None:
         self.steps = steps
-        self.fingerprint = hashlib.sha256(repr(steps).encode()).hexdigest()
+        self.fingerprint, self.planned_totals = _digest(steps), self._totals
         # Figures typed against other totals or other holdings no longer apply.
         super().__init__(posted if posted.get("fingerprint") == self.fingerprint else None)
         for name, step, figure in self._named():
@@ -134,6 +139,26 @@ class FiguresForm(Form):
         for number, step in enumerate(self.steps):
             for position, figure in enumerate(step.figures):
                 yield f"figure-{number}-{position}", step, figure
+
+    def clean(self) -> dict[str, Any]:
+        for name, _, figure in self._named():
+            typed = self.cleaned_data.get(name)
+            if typed and figure.before and typed > max(figure.before.total, figure.after):
+                self.add_error(name, "This is more than the account has.")
+        return self.cleaned_data
+
+    @property
+    def _totals(self) -> list[Decimal]:
+        return [step.after for step in self.steps]
+
+    @property
+    def totals_digest(self) -> str:
+        return _digest(list(map(plain, self._totals)))
+
+    @property
+    def totals_were_shown(self) -> bool:
+        """Overruled figures that change a total are added up on screen before they go out."""
+        return self._totals == self.planned_totals or self.data.get("totals") == self.totals_digest
 
     def apply(self) -> None:
         for name, _, figure in self._named():

@@ -32,6 +32,13 @@ class BidForm(DocumentForm):
         price.label = f"Price ({auction.price_label})"
         if auction.is_first_come:
             del self.fields["price"]
+        elif (
+            auction.is_clock
+            and self.initial.get("version", 1) > 1
+            and self.initial["price"] is None
+        ):
+            # A price typed here would turn the standing offer into a step that is not yet reached.
+            del self.fields["minimum"], self.fields["price"]
         elif auction.is_clock:
             del self.fields["minimum"]
             price.label, price.required = f"From the price ({auction.price_label})", False

@@ -2,6 +2,7 @@ from typing import Any
 
 from auctions.clearing.clock import steps_for
 from auctions.models import AuctionSettings
+from credit.models import Limit
 from registry.quantities import ZERO
 from ui.fields import PriceField, ReferenceField
 from ui.forms import Form, ModelForm
@@ -43,6 +44,13 @@ class SettingsForm(ModelForm, StepsForm):
         percent = self.cleaned_data.get("security_percent")
         if percent and percent > 100:
             self.add_error("security_percent", "Give at most 100.")
-        if percent and not self.cleaned_data.get("security_framework"):
-            self.add_error("security_framework", "Name the framework that security is drawn on.")
+        in_use = Limit.objects.filter(tso=self.instance.tso).values_list("framework", flat=True)
+        if (
+            percent
+            and not in_use.filter(
+                framework=self.cleaned_data.get("security_framework", "")
+            ).exists()
+        ):
+            known = ", ".join(in_use.distinct()[:10]) or "none yet"
+            self.add_error("security_framework", f"Name a framework that your limits use: {known}.")
         return super().clean()

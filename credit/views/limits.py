@@ -33,6 +33,8 @@ def edit_limit(request: Request, pk: int | None = None) -> HttpResponse:
     if pk:
         initial |= LimitForm.initial_for(get_object_or_404(Limit, pk=pk, tso=tso))
     form = LimitForm(initial=initial, **posted(request))
+    if form.is_valid() and not pk:
+        form.refuse_to_overwrite(tso)
     if form.is_valid():
         with refusals_shown_on(form):
             document = statements.document_of([form.row], form.header(tso, now))

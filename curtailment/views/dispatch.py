@@ -76,11 +76,11 @@ def dispatch(request: Request, pk: int | None = None) -> HttpResponseBase:
             if figures.is_valid():
                 figures.apply()
             document = planning.broadcast_of(steps, unit, cause, form.header(tso, now))
-            if action == "send" and figures.is_valid():
+            if action == "send" and figures.is_valid() and figures.totals_were_shown:
                 message = intake.submit(document, actor=request.actor, now=now)
                 messages.success(request, "The curtailment is on its way.")
                 return redirect(Curtailment.objects.get(message=message))
-            if action == "send" and not figures.is_bound:
+            if action == "send" and not figures.errors:
                 messages.warning(request, "Nothing was sent: the figures have changed. Check them.")
             context["preview"] = _preview(request, document, figures, now)
     return render(request, "curtailment/dispatch.html", context)
@@ -170,7 +170,7 @@ def lift(request: Request, pk: int) -> HttpResponse:
             messages.success(request, "Everyone is being told of the restored capacity.")
             return redirect(curtailment)
     lead = (
-        "Every recipient is told that it has its full capacity from now on, and must acknowledge."
+        "Every recipient is told its full capacity from now on, less what other curtailments cut."
     )
     title = f"Lift the curtailment at {curtailment.point_names}"
     return form_page(request, form, title=title, lead=lead, submit="Lift the curtailment")

@@ -24,6 +24,7 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
     links = [(label, reverse(name)) for label, name, who in _LINKS if actor.is_among(who)]
     return {
         "actor": actor,
+        "sends_mail": settings.PLATFORM_SENDS_MAIL,
         "is_demo": settings.IS_DEMO,
         "navigation": [(label, url, _is_under(request.path, url)) for label, url in links],
     }

@@ -41,7 +41,7 @@ class ReferenceField(ParsedField):
 
 class AmountField(ParsedField):
     def __init__(self, *, signed: bool = False, **kwargs: Any) -> None:
-        widget = forms.TextInput({"inputmode": "decimal", "autocomplete": "off"})
+        widget = forms.TextInput({"inputmode": "decimal"})
         super().__init__(self.read, **{"widget": widget, "empty_value": None, **kwargs})
         self.signed = signed
 

@@ -117,6 +117,8 @@ def test_the_form_states_changes_and_cancels(market):
         "end_day": "2027-03-27",
     }
     forms.submit(market.tso.web, "/credit/limits/new/", **typed, amount="1 000,50")
+    twice = forms.submit(market.tso.web, "/credit/limits/new/", **typed, amount="5")
+    assert "has a limit of this name" in forms.errors_in(twice)
     limit = Limit.objects.get()
     assert (limit.amount, limit.period) == (Decimal("1000.5"), make.days(0, 1))
     forms.submit(market.tso.web, f"/credit/limits/{limit.pk}/", used="3")

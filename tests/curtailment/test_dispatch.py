@@ -27,7 +27,12 @@ def test_figures_are_worked_out_shown_overruled_and_revised(held):
     assert "Correct the marked" in forms.errors_in(
         forms.submit(web, shown, button="send", figure__0__1="x")
     )
-    forms.submit(web, shown, button="send", figure__0__1="250")
+    too_much = forms.submit(web, shown, button="send", figure__0__1="401")
+    assert "more than the account has" in text_of(too_much)
+    added_up = forms.submit(web, shown, button="send", figure__0__1="250")
+    assert "more than the new capacity of 500" in text_of(added_up)
+    assert not Curtailment.objects.exists()
+    forms.submit(web, added_up, button="send")
     assert (told(held.a), told(held.b)) == ([(1, {"A1": [300]})], [(1, {"B1": [250]})])
 
     revise = web.get(f"/curtailments/{Curtailment.objects.get().pk}/revise/")

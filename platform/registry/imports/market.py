@@ -92,12 +92,20 @@ class _Loading:
 
     def update(self, record: Participant | Point, values: dict[str, Any], label: str) -> bool:
         """Put the values on the record, and say whether it needs saving."""
-        if record.pk and all(getattr(record, name) == value for name, value in values.items()):
+        changes = [
+            f"{name} from {getattr(record, name) or 'nothing'} to {value or 'nothing'}"
+            for name, value in values.items()
+            if getattr(record, name) != value
+        ]
+        if not record.pk:
+            self.report.added.append(label)
+        elif changes:
+            self.report.changed.append(f"{label}: {', '.join(changes)}")
+        else:
             self.report.unchanged += 1
             return False
         for name, value in values.items():
             setattr(record, name, value)
-        (self.report.changed if record.pk else self.report.added).append(label)
         return True
 
     def finish(self) -> Report:

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from difflib import get_close_matches
 from itertools import islice
 from typing import Any
 
@@ -94,9 +95,22 @@ def _table(
     headings, records = found[0]
     if doubled := [each.name for each in columns if headings.count(squashed(each.name)) > 1]:
         raise unreadable(f"The header names {', '.join(doubled)} twice. Keep one.")
+    refuse_any(_misspelt(headings, columns))
     if not records:
         raise unreadable("The file has a header but no rows.")
     return headings, records
+
+
+def _misspelt(headings: list[str], columns: Sequence[Column]) -> Iterator[Fault]:
+    """Other columns are ignored, but not one that looks meant for an optional column."""
+    known = {squashed(column.name): column.name for column in columns}
+    for name in known.keys() - set(headings):
+        for heading in set(headings) - known.keys():
+            if name in heading or get_close_matches(heading[:50], [name], cutoff=0.7):
+                message = (
+                    f"Is the column {quoted(heading)} meant as {known[name]}? Rename or remove it."
+                )
+                yield Fault(Reason.SYNTAX, message)
 
 
 def _at(cells: list[Cell], position: int) -> Cell:

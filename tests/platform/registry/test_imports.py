@@ -78,3 +78,9 @@ def test_a_tso_loads_only_its_own_points_by_api(market):
 def test_an_account_has_one_owner(market):
     with pytest.raises(Refusal, match=r"Row 3, column account.*another shipper"):
         load_holdings(holding(A, "SHARED", 1), holding(B, "SHARED", 1))
+
+
+def test_the_preview_says_what_an_empty_cell_clears(market):
+    market.a.change(email="a@test.example")
+    (line,) = load("participants", f"eic,name,role,email\n{A},Shipper A,shipper,".encode()).changed
+    assert line.endswith("email from a@test.example to nothing")

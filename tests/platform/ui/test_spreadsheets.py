@@ -105,3 +105,11 @@ def test_text_that_looks_like_a_formula_stays_text():
     assert as_csv([["=1+1", "@x", Decimal(-5)]]).decode("utf-8-sig").strip() == "'=1+1,'@x,-5"
     cell = openpyxl.load_workbook(io.BytesIO(as_xlsx([["=1+1"]]))).active["A1"]
     assert (cell.value, cell.data_type) == ("=1+1", "s")
+
+
+@pytest.mark.parametrize("heading", ["Used limit", "Usde", "used_amount"])
+def test_a_misspelt_optional_column_is_not_silently_dropped(heading):
+    columns = [Column("name", str), Column("used", parse_number, required=False)]
+    with pytest.raises(Refusal, match="meant as used"):
+        read_rows(f"name,{heading}\na,5".encode(), columns)
+    assert read_rows(b"name,comment\na,5", columns)[0].values == {"name": "a"}
