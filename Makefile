@@ -19,7 +19,7 @@ demo: install
 	PLATFORM_DATA_DIR=.data $(BIN)/capacity-platform demo --bind $(BIND)
 
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses 3 --dist worksteal
+	$(BIN)/pytest --numprocesses 3 --dist worksteal --tb=short
 	TEST_DATABASE=postgres $(BIN)/pytest --numprocesses 2
 
 lint: export PLATFORM_EIC = 99XPLATFORM----G

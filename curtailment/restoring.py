@@ -82,7 +82,11 @@ class Restoration:
 
     def _full(self, point: Point, subject: Subject, cut: CapacityPeriod, held: Decimal) -> Decimal:
         if (point.code, subject, cut.direction) in self.stated:
-            return self.stated[point.code, subject, cut.direction]
+            full = self.stated[point.code, subject, cut.direction]
+            if full < cut.quantity:
+                message = f"The full capacity at {point} cannot be less than the curtailed one."
+                raise Refusal(Reason.WRONG_QUANTITY, message)
+            return full
         if not point.has_holdings:
             raise Refusal(
                 Reason.SEMANTIC,

@@ -15,9 +15,10 @@ from ui.forms import refusals_flashed, refusals_shown_on
 
 
 @open_to(Audience.SHIPPER)
-@require_POST
 def place_bid(request: Request, pk: int) -> HttpResponse:
     auction, now = visible_auction(request, pk), timezone.now()
+    if request.method != "POST":
+        return redirect(auction)
     form = BidForm(auction, data=request.POST)
     if form.is_valid():
         with refusals_shown_on(form):

@@ -32,6 +32,9 @@ def request_auction(
 ) -> HttpResponse:
     actor, now = request.actor, timezone.now()
     earlier = get_object_or_404(Auction, pk=pk, tso=actor.party) if pk else None
+    if earlier and amends and not earlier.can_be_amended(now):
+        messages.warning(request, f"{earlier} can no longer be amended.")
+        return redirect(earlier)
     initial = _defaults(actor.party, request.GET, now)
     if earlier:
         initial |= RequestForm.terms_of(earlier) | (_identity_and_times(earlier) if amends else {})

@@ -119,7 +119,7 @@ def _preview(
     request: Request, document: CapacityCurtailment, figures: FiguresForm, now: datetime
 ) -> dict[str, Any]:
     with intake.rehearsal(document, actor=request.actor, now=now) as message:
-        sent = Notice.objects.filter(curtailment__message=message, message__created_at=now)
+        sent = Notice.objects.filter(curtailment__message=message, message__gt=message)
         notices = list(sent.for_listing())
     owners = holdings.account_owners(request.actor.party)
     shippers = Participant.objects.in_bulk(set(owners.values()))

@@ -72,6 +72,7 @@ MIDDLEWARE = [
     "registry.access.AccessMiddleware",
 ]
 ROOT_URLCONF = "capacity_platform.urls"
+APPEND_SLASH = False  # A redirect would lose a POSTed document, and may pass for success.
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",

@@ -91,3 +91,14 @@ document.addEventListener("htmx:afterSwap", ({ target }) => {
 document.addEventListener("htmx:afterRequest", ({ detail }) => {
   document.getElementById("offline").hidden = detail.xhr.status > 0 && detail.xhr.status < 500;
 });
+
+// A double click sends a form once.
+document.addEventListener("submit", (event) => {
+  if (event.timeStamp - event.target.sentAt < 1000) event.preventDefault();
+  else event.target.sentAt = event.timeStamp;
+});
+window.addEventListener("pageshow", () => all("form").forEach((form) => delete form.sentAt));
+
+// Reloading a page that shows a new secret must not make yet another.
+const shownOnce = document.querySelector("[data-reloads-to]");
+if (shownOnce) history.replaceState(null, "", shownOnce.href);

@@ -8,10 +8,10 @@ from tests.support.codes import A, B, C
 
 @pytest.fixture
 def secured(market):
+    market.send(make.limits(make.limit(A, "L", 100), make.limit(B, "L", 500)))
     forms.submit(
         market.tso.web, "/auctions/settings/", security_percent="10", security_framework="F"
     )
-    market.send(make.limits(make.limit(A, "L", 100), make.limit(B, "L", 500)))
     return market
 
 
@@ -86,3 +86,8 @@ def test_the_tso_sees_no_single_security_until_the_result(secured, clock):
     assert (seen_by(secured.tso), seen_by(secured.a)) == ((0, 0), (1, 1))
     clock.run(hours=2)
     assert seen_by(secured.tso) == (1, 1)
+
+
+def test_a_framework_that_no_limit_uses_is_refused(secured):
+    response = forms.submit(secured.tso.web, "/auctions/settings/", security_framework="f")
+    assert "your limits use: F" in forms.errors_in(response)

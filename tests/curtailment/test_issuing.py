@@ -134,6 +134,8 @@ def test_with_no_holdings_lifting_asks_for_the_full_capacity(market):
     market.send(make.curtailment(make.curtailed(firm=5), to=A))
     pk = Curtailment.objects.get().pk
     assert "not known" in market.tso.call(f"curtailments/{pk}/lift/").json()["error"]["message"]
+    lower = forms.submit(market.tso.web, f"/curtailments/{pk}/lift/", restored__0="4")
+    assert "cannot be less" in forms.errors_in(lower)
     forms.submit(market.tso.web, f"/curtailments/{pk}/lift/", restored__0="80")
     assert told(market.a) == [(1, {"Firm": [5]}), (2, {"Firm": [80]})]
 

@@ -1,14 +1,15 @@
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, CommandParser
+from django.core.management import CommandError, CommandParser
 
 from auctions.models import Auction
 from auctions.verification import differences
 from edigas.faults import Refusal
 from edigas.values import plain
+from registry.management.base import PlatformCommand
 
 
-class Command(BaseCommand):
+class Command(PlatformCommand):
     help = "Work an auction's result out again from the archived documents. Exit 1 on a difference."
 
     def add_arguments(self, parser: CommandParser) -> None:

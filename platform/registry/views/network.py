@@ -32,7 +32,7 @@ def edit_point(request: Request, pk: int | None = None) -> HttpResponse:
     if form.is_valid():
         with refusals_shown_on(form):
             market.save_point(point=point, actor=request.actor)
-            messages.success(request, f"Saved {point}.")
+            messages.success(request, f"Saved {point}: {point.code} ({point.scheme.label}).")
             return redirect("registry:points")
     return form_page(request, form, title=title)
 

@@ -167,7 +167,7 @@ def test_no_number_in_a_path_crashes_a_page(market, busy):
 def test_periods_until_further_notice_can_be_shown_and_edited(market, busy):
     forever = Interval(make.day(2).start, datetime(9999, 12, 31, 23, 59, tzinfo=UTC))
     market.send(
-        make.request("LONG", period=forever),
+        make.request("LONG", period=forever, publish_at=make.minute(30)),
         make.limits(make.limit(A, "LONG", 5, period=forever)),
         make.curtailment(make.curtailed({"A1": [make.capacity(1, forever)]}), validity=forever),
     )
