@@ -1,5 +1,6 @@
 """Each race has a twin which shows that it goes wrong without its lock."""
 
+import threading
 import time
 from functools import partial
 
@@ -13,7 +14,7 @@ from registry.models import SoldBack
 from tests.support import documents as make
 from tests.support.codes import SHIPPERS, A, B
 from tests.support.market import holding, load_holdings
-from tests.support.races import meet_after, no_lock, together
+from tests.support.races import meet_after, no_lock, patience, together
 
 pytestmark = [pytest.mark.postgres, pytest.mark.usefixtures("transactional_db")]
 with_and_without_lock = pytest.mark.parametrize("is_locked", [True, False])
@@ -53,12 +54,22 @@ def test_of_many_bids_racing_two_closers_exactly_the_accepted_are_in_the_result(
 @with_and_without_lock
 def test_a_bid_under_way_at_the_close_is_in_the_result(market, monkeypatch, is_locked):
     market.send(make.request())
-    meet_after(monkeypatch, bid_rules, "faults")  # Nobody else comes, so the bid waits a second.
+    under_way, closed, close = threading.Event(), threading.Event(), closing(Auction.objects.get())
+
+    def slow_rules(*args):
+        under_way.set()
+        closed.wait(patience(is_locked))
+        return []
+
+    def close_meanwhile():
+        assert under_way.wait(30)
+        close()
+        closed.set()
+
+    monkeypatch.setattr(bid_rules, "faults", slow_rules)
     if not is_locked:
         monkeypatch.setattr("auctions.locking.lock", no_lock)
-    answer, _ = together(
-        *posting(market, make.bid(A, 5, 1, name="X")), closing(Auction.objects.get(), after=0.5)
-    )
+    answer, _ = together(*posting(market, make.bid(A, 5, 1, name="X")), close_meanwhile)
     assert answer.codes == ["01G"]
     assert ("X" in in_result(market)) == is_locked
 
@@ -66,7 +77,7 @@ def test_a_bid_under_way_at_the_close_is_in_the_result(market, monkeypatch, is_l
 @with_and_without_lock
 def test_first_come_never_over_buys(market, monkeypatch, is_locked):
     market.send(make.request(mechanism=make.FIRST_COME))
-    meet_after(monkeypatch, first_come, "take")
+    meet_after(monkeypatch, first_come, "take", is_locked=is_locked)
     if not is_locked:
         monkeypatch.setattr("auctions.locking.lock", no_lock)
     together(*posting(market, make.bid(A, 700), make.bid(B, 700)))
@@ -77,7 +88,7 @@ def test_first_come_never_over_buys(market, monkeypatch, is_locked):
 def test_one_holding_is_not_sold_in_two_auctions(market, monkeypatch, is_locked):
     load_holdings(holding(A, "A1", 500))
     market.send(make.request("ONE"), make.request("TWO"))
-    meet_after(monkeypatch, exposure, "_offered_by_auction")
+    meet_after(monkeypatch, exposure, "_offered_by_auction", is_locked=is_locked)
     if not is_locked:
         monkeypatch.setattr("exchange.intake.lock", no_lock)
     together(

@@ -129,7 +129,7 @@ def test_fifty_concurrent_uses_with_room_for_ten_admit_ten(transactional_db, mar
 @pytest.mark.postgres
 def test_without_the_lock_two_uses_would_overdraw(transactional_db, market, monkeypatch):
     market.send(make.limits(make.limit(A, "L", 10)))
-    meet_after(monkeypatch, uses, "balance_of")
+    meet_after(monkeypatch, uses, "balance_of", is_locked=False)
     monkeypatch.setattr(uses, "lock", no_lock)
     answers = together(*(partial(draw, market, reference, "10") for reference in "12"))
     assert [answer.status_code for answer in answers] == [201, 201]

@@ -1,5 +1,6 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 from django.db import connection
 
@@ -20,16 +21,19 @@ def together(*calls):
         return list(pool.map(run, calls))
 
 
-def meet_after(monkeypatch, owner, name, parties=2):
-    """Hold each caller after this function until the others have run it too, if they can."""
-    original, meeting = getattr(owner, name), threading.Barrier(parties)
+def patience(is_locked):
+    """Behind a lock the other party never comes. Without one it does, however slow the machine."""
+    return 1 if is_locked else 30
+
+
+def meet_after(monkeypatch, owner, name, *, is_locked):
+    """Hold each of two callers after this function until the other has run it too, if it can."""
+    original, meeting = getattr(owner, name), threading.Barrier(2)
 
     def held(*args, **kwargs):
         result = original(*args, **kwargs)
-        try:  # noqa: SIM105
-            meeting.wait(1)
-        except threading.BrokenBarrierError:
-            pass
+        with suppress(threading.BrokenBarrierError):
+            meeting.wait(patience(is_locked))
         return result
 
     monkeypatch.setattr(owner, name, held)

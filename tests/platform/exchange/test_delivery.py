@@ -49,12 +49,12 @@ def test_a_push_is_the_stored_bytes_signed(market, pushed):
     [
         (500, "HTTP 500"),
         ("reset", "Error"),
-        ("hang", "No answer within 1 s"),
+        ("hang", "No answer within 2 s"),
         ((307, {"Location": "/elsewhere"}), "redirects"),
     ],
 )
 def test_a_failure_is_logged_and_tried_again_later(market, pushed, clock, settings, answer, logged):
-    settings.PLATFORM_SEND_TIMEOUT = 1
+    settings.PLATFORM_SEND_TIMEOUT = 2
     pushed.script["a"] = [answer]
     announce(market)
     courier.deliver_due()
@@ -122,7 +122,7 @@ def test_an_expired_lease_passes_to_another_worker(market, pushed, clock):
 
 
 def test_a_curtailment_goes_first_and_a_hanging_endpoint_delays_nobody(market, pushed, settings):
-    settings.PLATFORM_SEND_TIMEOUT = 2
+    settings.PLATFORM_SEND_TIMEOUT = 4
     market.b.change(endpoint=pushed.url("b"))
     pushed.script["b"] = ["hang"]
     market.send(make.request("1"), make.request("2"), make.curtailment(make.curtailed(firm=5)))
