@@ -14,6 +14,7 @@ from edigas.documents.bid import AuctionBid
 from edigas.faults import Refusal
 from edigas.values import plain
 from exchange.handlers import Submission
+from registry.db.sql import insert
 from registry.quantities import ZERO
 from ui import formats
 
@@ -51,7 +52,7 @@ def take_bid(submission: Submission[AuctionBid]) -> str:
     if auction.is_first_come:
         return _trade(bid, now)
     security.secure(bid, bid.quantity, now=now)
-    bid.save()
+    insert(bid)
     return (
         f"The bid is {'withdrawn from' if document.is_withdrawal else 'in'} auction {auction.pk}."
     )
@@ -79,7 +80,7 @@ def _trade(bid: Bid, now: datetime) -> str:
         raise Refusal(
             Reason.WRONG_QUANTITY, f"Only {left} is still wanted, less than your minimum."
         )
-    bid.save()
+    insert(bid)
     closing.allocate(auction, {bid.pk: award}, {bid.pk: bid})
     security.secure(bid, award.quantity, now=now)
     bid.save(update_fields=["security"])

@@ -11,7 +11,7 @@ from benchmarks.harness import Outcome
 from registry.models import Participant
 from tests.support import documents as make
 
-CLIENTS, RUNS, BIDS_EACH = 50, 3, 10
+CLIENTS, RUNS, BIDS_EACH = 50, 7, 10
 Post = tuple[str, bytes]
 
 

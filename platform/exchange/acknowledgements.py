@@ -22,6 +22,7 @@ from exchange import alerts, outbox
 from exchange.handlers import from_platform
 from exchange.models import Message
 from exchange.models.archive import digest_of
+from registry.db.sql import insert
 from registry.models import Participant
 
 
@@ -45,7 +46,7 @@ def answer(message: Message, heading: Heading, reasons: Sequence[Fault]) -> Mess
         ),
     )
     content = write(document)
-    return Message.objects.create(
+    archived = Message(
         way=Message.Way.ANSWER,
         participant=message.participant,
         issuer=settings.PLATFORM_EIC,
@@ -58,6 +59,7 @@ def answer(message: Message, heading: Heading, reasons: Sequence[Fault]) -> Mess
         digest=digest_of(content),
         answers=message,
     )
+    return insert(archived)
 
 
 def positive_acknowledgement_of(sent: Message, *, now: datetime) -> Acknowledgement:

@@ -24,6 +24,7 @@ from exchange.models.archive import digest_of
 from registry import audit
 from registry.actors import Actor
 from registry.db.locks import Lock, lock
+from registry.db.sql import insert
 
 logger = logging.getLogger(__name__)
 
@@ -142,7 +143,7 @@ class _Arrival:
     def archive(
         self, state: Message.State, *, remark: str = "", answers: Message | None = None
     ) -> Message:
-        message = Message.objects.create(
+        message = Message(
             way=Message.Way.IN,
             participant=self.actor.party,
             issuer=self.actor.party.eic,
@@ -158,6 +159,7 @@ class _Arrival:
             digest=digest_of(self.content),
             answers=answers,
         )
+        insert(message)
         if self.channel != Message.Channel.API:
             audit.record(
                 self.actor, "Sent a document", f"{message}: {state} (message {message.pk})"
