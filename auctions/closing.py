@@ -30,9 +30,9 @@ def result_of(auction: Auction, offers: Sequence[Offer], held: Sequence[clock.Ro
 
 def finish(auction: Auction, state: Auction.State, now: datetime) -> None:
     """Call it under the auction's lock. A cancellation leaves only first-come trades standing."""
+    bids = {bid.pk: bid for bid in auction.bids.all()}
     result, held = None, []
     if state == Auction.State.CLOSED or auction.bought:
-        bids = {bid.pk: bid for bid in auction.bids.all()}
         held = rounds.closed_rounds(auction)
         result = result_of(
             auction, [bid.offer for bid in bids.values() if bid.status == Bid.Status.LIVE], held
@@ -44,7 +44,7 @@ def finish(auction: Auction, state: Auction.State, now: datetime) -> None:
     auction.save()
 
     secured_shippers = security.release_losers(auction, now)
-    outbox.send(result_documents.results(auction, result, held, now), now=now)
+    outbox.send(result_documents.results(auction, result, held, bids, now), now=now)
     if secured_shippers:
         with suppress(reports.NothingToReport):
             reports.send_report(tso=auction.tso, shipper_ids=secured_shippers, now=now)

@@ -34,10 +34,13 @@ _OFFERED = {
 
 
 def results(
-    auction: Auction, result: Result | None, held: Sequence[clock.Round], now: datetime
+    auction: Auction,
+    result: Result | None,
+    held: Sequence[clock.Round],
+    bids: Mapping[int, Bid],
+    now: datetime,
 ) -> list[Outgoing]:
     """All the documents for a finished auction. With no result, it was cancelled."""
-    bids = {bid.pk: bid for bid in auction.bids.all()}
     bidders = Participant.objects.in_bulk({bid.shipper_id for bid in bids.values()})
     rounds = _rounds(auction, result, held, bids, bidders) if result else []
     body = _body(auction, result)

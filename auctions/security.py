@@ -16,9 +16,7 @@ _CENT = Decimal("0.01")
 
 def amount_for(auction: Auction, quantity: Decimal, price: Decimal) -> Decimal:
     """A bid is paid at least the posted or the round's price, whatever lower one it names."""
-    value = auction.value_of(
-        quantity, max(price, auction.round_price or auction.published_price or ZERO)
-    )
+    value = auction.value_of(quantity, max(price, auction.standing_price))
     return (value * (auction.security_percent or ZERO) / 100).quantize(_CENT, ROUND_UP)
 
 

@@ -60,7 +60,7 @@ class Baseline:
     """
 
     def __init__(self, tso: Participant, *, without: Curtailment | None = None) -> None:
-        self.points = {point.code: point for point in tso.points.all()}
+        self.points = tso.points_by_code()
         self._others = Curtailment.objects.filter(tso=tso, is_lifted=False)
         if without:
             self._others = self._others.exclude(
@@ -86,11 +86,10 @@ class Baseline:
         for addressee, stated in cuts:
             # A total that was relayed to one participant says nothing about the others.
             with_totals = addressee is None or addressee == getattr(shipper, "pk", None)
-            gives_causes = stated.gives_causes
             for stretch in stretches:
                 for direction, accounts in stretch.accounts.items():
                     for subject, each in stated.during(stretch.period, direction):
-                        if (each.cause or not gives_causes) and (
+                        if (each.cause or not stated.gives_causes) and (
                             with_totals or not isinstance(subject, Availability)
                         ):
                             _cap(accounts, subject, each.quantity)

@@ -91,7 +91,7 @@ RestrictionFormSet = forms.formset_factory(
 def restrictions_in_file(
     content: bytes, tso: Participant, encoding: str | None = None
 ) -> list[Restriction]:
-    points = {point.code: point for point in tso.points.all()}
+    points = tso.points_by_code()
     rows = read_rows(content, COLUMNS, encoding=encoding)
     faults = [
         row.fault("point", f"A profile has at most {MAX_RESTRICTIONS} rows.")

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cached_property
 
 from edigas.codes import Availability, Direction, Unit
 from edigas.documents.curtailment import CapacityCurtailment, CapacityPeriod, CurtailedPoint
@@ -45,7 +46,7 @@ class Statements:
     def periods(self) -> list[Interval]:
         return list(self.by_period)
 
-    @property
+    @cached_property
     def gives_causes(self) -> bool:
         """If so, its periods with no cause only fill the time between those that have one."""
         return any(each.cause for stated in self.by_period.values() for _, each in stated)

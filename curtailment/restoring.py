@@ -99,7 +99,7 @@ class Restoration:
 
 def open_figures(curtailment: Curtailment) -> dict[Profile, tuple[Point, Unit]]:
     """What a TSO may state when lifting: any total, and accounts where there are no holdings."""
-    points = {point.code: point for point in curtailment.tso.points.all()}
+    points = curtailment.tso.points_by_code()
     return {
         (point.code, subject, each.direction): (point, block.unit)
         for block in curtailment.read_document().points

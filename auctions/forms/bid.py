@@ -11,7 +11,6 @@ from edigas.documents.bid import AuctionBid
 from exchange.forms import DocumentForm
 from exchange.handlers import to_platform
 from registry.models import Participant
-from registry.quantities import ZERO
 from ui.fields import AmountField, PriceField, ReferenceField
 from ui.forms import side_by_side
 
@@ -72,10 +71,7 @@ class BidForm(DocumentForm):
     @property
     def price_meant(self) -> Decimal:
         price: Decimal | None = self.cleaned_data.get("price")
-        auction = self.auction
-        return (
-            price if price is not None else auction.round_price or auction.published_price or ZERO
-        )
+        return self.auction.standing_price if price is None else price
 
     def document(self, shipper: Participant, now: datetime) -> AuctionBid:
         data = self.cleaned_data

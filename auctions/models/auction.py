@@ -167,6 +167,11 @@ class Auction(PeriodModel):
         return self.start_price if self.is_clock else None
 
     @property
+    def standing_price(self) -> Decimal:
+        """What a bid that names no price is for: this round's price, or the posted one."""
+        return self.round_price or self.published_price or ZERO
+
+    @property
     def price_label(self) -> str:
         return f"{self.currency} per {self.price_unit.label}"
 

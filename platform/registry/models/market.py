@@ -65,6 +65,9 @@ class Participant(models.Model):
     def is_tso(self) -> bool:
         return self.role == Role.TSO
 
+    def points_by_code(self) -> dict[str, "Point"]:
+        return {point.code: point for point in self.points.all()}
+
 
 class Point(models.Model):
     """One TSO's side of a connection point. The other side may share its code."""
