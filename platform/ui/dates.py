@@ -7,12 +7,15 @@ from edigas.faults import quoted
 from edigas.gas_days import MARKET_ZONE, gas_day_start
 from edigas.values import FIRST_YEAR
 
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+_MONTHS = (
+    "january", "february", "march", "april", "may", "june",
+    "july", "august", "september", "october", "november", "december",
+)  # fmt: skip
 _ISO = r"(?P<year>\d{4})(?P<gap>[-/.])(?P<month>\d\d?)(?P=gap)(?P<day>\d\d?)"
 _DAY_FIRST = r"(?P<day>\d\d?)[-/. ] ?(?P<month>\d\d?|[a-z]{3,9})[-/. ] ?(?P<year>\d{4})"
 _CLOCK = (
     r"(?:(?:t|,? )(?P<hour>\d\d?):(?P<minute>\d\d)(?::00(?:[.,]0+)?)? ?(?P<half>am|pm)?"
-    r" ?(?P<zone>z|utc|cest|cet|[+-]\d\d(?::?\d\d)?)?)?"
+    r" ?(?P<zone>z|utc|cest|cet|[+-]\d\d(?::?[0-5]\d)?)?)?"
 )
 _SPELLINGS = [re.compile(day + _CLOCK, re.ASCII) for day in (_ISO, _DAY_FIRST)]
 _NAMED_ZONES = {"z": "+00", "utc": "+00", "cet": "+01", "cest": "+02"}
@@ -62,12 +65,19 @@ def local_moments(clock: datetime) -> list[datetime]:
 
 
 def _month(text: str) -> int:
-    return int(text) if text.isdigit() else _MONTHS.index(text[:3]) + 1
+    if text.isdigit():
+        return int(text)
+    # All its letters must fit: the Finnish "marras" is November.
+    return [name[: len(text)] for name in _MONTHS].index(text) + 1
 
 
 def _hour(match: re.Match[str]) -> int:
     hour = int(match["hour"])
-    return hour % 12 + 12 * (match["half"] == "pm") if match["half"] else hour
+    if not match["half"]:
+        return hour
+    if not 1 <= hour <= 12:
+        raise ValueError("No such hour on a twelve-hour clock.")
+    return hour % 12 + 12 * (match["half"] == "pm")
 
 
 def _zone(text: str) -> timezone:

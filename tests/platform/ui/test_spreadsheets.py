@@ -113,3 +113,17 @@ def test_a_misspelt_optional_column_is_not_silently_dropped(heading):
     with pytest.raises(Refusal, match="meant as used"):
         read_rows(f"name,{heading}\na,5".encode(), columns)
     assert read_rows(b"name,comment\na,5", columns)[0].values == {"name": "a"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["1 marras 2027", "1.2.2027 13:00 am", "1.2.2027 25:00 pm", "2027-02-01 14:00+01:75"],
+)
+def test_a_date_that_only_looks_familiar_is_not_guessed(text):
+    with pytest.raises(ValueError, match="not a date"):
+        parse_moment(text)
+
+
+@pytest.mark.parametrize("text", ["1 Sept 2027 12:30 pm", "1 september 2027 10:30Z"])
+def test_english_months_and_twelve_hour_times_are_read(text):
+    assert parse_moment(text) == datetime(2027, 9, 1, 10, 30, tzinfo=UTC)
