@@ -1,5 +1,6 @@
 """Taking a CAPCUR: relayed to the participant it names, or broadcast if it names the platform."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
@@ -20,6 +21,8 @@ from registry.db.locks import Lock, lock
 from registry.models import Participant, Point
 
 Points = Mapping[str, Point]
+# How each recipient's document of a broadcast is identified.
+_BROADCAST_NAME = "CUR{number}-{eic}"
 
 
 def take_curtailment(submission: Submission[CapacityCurtailment]) -> str:
@@ -99,7 +102,9 @@ def _broadcast(
         raise Refusal.of(document.fault("points", Reason.SEMANTIC, message))
 
     recipients = Participant.objects.filter(pk__in=parts)
-    names = {each: f"CUR{curtailment.pk}-{each.eic}" for each in recipients}
+    names = {
+        each: _BROADCAST_NAME.format(number=curtailment.pk, eic=each.eic) for each in recipients
+    }
     versions = outbox.next_versions(document.issuer.code, document.code, names.values())
     outgoing = [
         outbox.Outgoing(
@@ -136,6 +141,14 @@ def _recipient_faults(
             f"{addressee.eic} is registered as a {addressee.role.label}; use {addressee.role}."
         )
         yield document.fault("recipient_role", Reason.UNKNOWN_PARTY, message)
+    elif addressee and re.fullmatch(
+        _BROADCAST_NAME.format(number=r"\d+", eic=addressee.eic), document.identification
+    ):
+        message = (
+            f"Names like {quoted(document.identification)} are kept for broadcasts. Revise the "
+            "broadcast itself, or use another identification."
+        )
+        yield document.fault("identification", Reason.SEMANTIC, message)
 
 
 def _content_faults(

@@ -152,3 +152,12 @@ def test_a_total_in_one_direction_does_not_hide_accounts_cut_in_the_other(held):
         for p in block.totals[0].periods
     ]
     assert firm == [("Exit", 70), ("Entry", 400)]
+
+
+def test_a_relay_cannot_take_the_name_of_a_broadcasts_document(held):
+    held.send(make.curtailment(make.curtailed({"A1": 1})))
+    name = held.a.mail("12G")[0].identification
+    for version in (1, 2):
+        relay = make.curtailment(make.curtailed({"A1": 2}), to=A, name=name, version=version)
+        assert held.post(relay).codes == ["41G"]
+    assert told(held.a) == [(1, {"A1": [1]})]
