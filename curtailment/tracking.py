@@ -8,7 +8,7 @@ from django.urls import reverse
 from curtailment.models import Curtailment, CurtailmentSettings, Notice
 from edigas.codes import Reason
 from edigas.faults import Refusal
-from exchange import alerts, deliveries, due_work, intake
+from exchange import alerts, deliveries, due_work, intake, outbox
 from exchange.acknowledgements import positive_acknowledgement_of
 from exchange.models import Message
 from registry import audit
@@ -81,7 +81,17 @@ def record_telephone_call(
 
 @transaction.atomic
 def resend(*, notice: Notice, actor: Actor, now: datetime) -> None:
+    # A revision that came in between would be overtaken by this version.
+    lock(Lock.CURTAILMENTS, notice.curtailment.tso_id)
+    notice.refresh_from_db()
     _require_current(notice)
+    if not any(outbox.transports_to(notice.recipient)):
+        message = (
+            f"Nothing was sent: the platform cannot push or e-mail to {notice.recipient}. "
+            "The notice is in its mailbox and on its screens. Telephone it if it stays silent."
+        )
+        raise Refusal(Reason.SEMANTIC, message)
+    outbox.queue_for_new_addresses(notice.message, now=now, urgent=True)
     deliveries.send_again(notice.message.deliveries.all(), actor=actor, now=now)
     if not notice.is_acknowledged:
         _remind(notice.curtailment, [notice.recipient], now)

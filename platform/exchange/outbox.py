@@ -30,24 +30,17 @@ def send(outgoing: Sequence[Outgoing], *, now: datetime, urgent: bool = False) -
     # Held until commit, so ids become visible in order and a mailbox poller never skips one.
     lock(Lock.OUTBOX)
     Message.objects.bulk_create(messages, batch_size=500)
-    deliveries = [
-        Delivery(
-            message=message,
-            participant=message.participant,
-            transport=transport,
-            lane=f"{transport}:{message.participant_id}",
-            series=f"{message.issuer}:{message.identification}",
-            is_urgent=urgent,
-            queued_at=now,
-            due_at=now,
-        )
-        for message in messages
-        for transport in _transports(message.participant)
-    ]
-    if deliveries:
-        Delivery.objects.bulk_create(deliveries, batch_size=1000)
-        waking.wake_on_commit(waking.DELIVER)
+    routes = [(each, way) for each in messages for way in transports_to(each.participant)]
+    _queue(routes, now=now, urgent=urgent)
     return messages
+
+
+def queue_for_new_addresses(message: Message, *, now: datetime, urgent: bool) -> None:
+    """For an endpoint or e-mail address that the recipient has gained since. Only for the latest
+    version of a document, since an earlier one would arrive out of order."""
+    used = set(message.deliveries.values_list("transport", flat=True))
+    routes = [(message, way) for way in transports_to(message.participant) if way not in used]
+    _queue(routes, now=now, urgent=urgent)
 
 
 def next_versions(issuer: str, code: str, identifications: Collection[str]) -> dict[str, int]:
@@ -67,6 +60,34 @@ def mark_collected(message: Message) -> None:
         )
 
 
+def transports_to(recipient: Participant) -> Iterator[Delivery.Transport]:
+    if recipient.endpoint:
+        yield Delivery.Transport.PUSH
+    if recipient.email and settings.PLATFORM_SENDS_MAIL:
+        yield Delivery.Transport.EMAIL
+
+
+def _queue(
+    routes: list[tuple[Message, Delivery.Transport]], *, now: datetime, urgent: bool
+) -> None:
+    deliveries = [
+        Delivery(
+            message=message,
+            participant=message.participant,
+            transport=transport,
+            lane=f"{transport}:{message.participant_id}",
+            series=f"{message.issuer}:{message.identification}",
+            is_urgent=urgent,
+            queued_at=now,
+            due_at=now,
+        )
+        for message, transport in routes
+    ]
+    if deliveries:
+        Delivery.objects.bulk_create(deliveries, batch_size=1000)
+        waking.wake_on_commit(waking.DELIVER)
+
+
 def _message(outgoing: Outgoing, now: datetime) -> Message:
     document = outgoing.document
     content = outgoing.content or write(document)
@@ -82,10 +103,3 @@ def _message(outgoing: Outgoing, now: datetime) -> Message:
         content=content,
         digest=digest_of(content),
     )
-
-
-def _transports(recipient: Participant) -> Iterator[Delivery.Transport]:
-    if recipient.endpoint:
-        yield Delivery.Transport.PUSH
-    if recipient.email and settings.PLATFORM_SENDS_MAIL:
-        yield Delivery.Transport.EMAIL

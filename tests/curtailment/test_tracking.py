@@ -123,3 +123,20 @@ def test_a_telephone_call_counts_and_ends_the_process(held):
         words in page for words in ("with Duty desk", "Call 4", "Every recipient has acknowledged")
     )
     assert not Curtailment.objects.in_progress().exists()
+
+
+def test_resend_says_so_when_there_is_no_way_to_send(held):
+    cut(held)
+    resend = f"notices/{notice_of(A).pk}/resend/"
+    shown = text_of(held.tso.web.post(f"/curtailments/{resend}", follow=True))
+    assert "Nothing was sent" in shown
+    assert "Sent again" not in shown
+    assert held.tso.call(resend).status_code == 422
+
+
+def test_resend_reaches_an_endpoint_that_was_added_later(held, receiver):
+    cut(held)
+    held.a.change(endpoint=receiver.url("a"))
+    assert held.tso.call(f"notices/{notice_of(A).pk}/resend/").status_code == 204
+    courier.deliver_due()
+    assert receiver.taken("a") == [notice_of(A).message.xml]
