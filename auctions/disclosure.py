@@ -12,5 +12,4 @@ def bids_shown_to(actor: Actor, auction: Auction) -> QuerySet[Bid]:
     bids = standing.select_related("shipper", "allocation")
     if actor.is_shipper:
         return bids.filter(shipper=actor.party)
-    has_result = auction.is_finished and auction.clearing_price is not None
-    return bids if has_result and auction.is_run_by(actor) else bids.none()
+    return bids if auction.has_result and auction.is_run_by(actor) else bids.none()

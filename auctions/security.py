@@ -61,7 +61,7 @@ def release_losers(auction: Auction, now: datetime) -> set[int]:
         else Q(pk__in=awarded.values("bid"))
     )
     uses.release(tso=auction.tso, use_ids=_securities(secured.exclude(winners)), now=now)
-    if auction.clearing_price is not None:
+    if auction.has_result:
         uses.unseal(_securities(secured))
     return set(secured.values_list("shipper", flat=True))
 

@@ -21,7 +21,7 @@ from registry.quantities import ZERO
 
 
 def differences(auction: Auction) -> list[str]:
-    if auction.clearing_price is None or not auction.is_finished:
+    if not auction.has_result:
         raise Refusal(Reason.SEMANTIC, f"{auction} is {auction.state} and has no result to verify.")
     bids = list(auction.bids.select_related("message"))
     altered = [

@@ -133,6 +133,11 @@ class Auction(PeriodModel):
         return self.state not in self.UNFINISHED
 
     @property
+    def has_result(self) -> bool:
+        """A cancelled auction has none, unless first-come trades stand."""
+        return self.is_finished and self.clearing_price is not None
+
+    @property
     def auction_period(self) -> Interval:
         return Interval(self.starts_at, self.ends_at)
 

@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 from django_htmx.http import HttpResponseClientRefresh
 
-from auctions import charts
+from auctions import charts, result_table
 from auctions.disclosure import bids_shown_to
 from auctions.filters import AuctionFilter
 from auctions.forms.bid import BidForm
@@ -18,11 +18,6 @@ from registry.access import Request, open_to
 from registry.actors import Audience
 from ui.paging import page_of
 from ui.spreadsheets.writing import download
-
-_RESULT_HEADINGS = (
-    "auction contract_reference shipper bid booking_reference quantity minimum price sold "
-    "clearing_price value unit currency price_unit outcome"
-)
 
 
 @open_to(Audience.ANYONE)
@@ -70,7 +65,7 @@ def auction_page(request: Request, auction: Auction, form: BidForm | None = None
         "bids": page_of(request, bids_shown_to(actor, auction)),
         "form": form or (_bid_form(request, auction) if may_bid else None),
     }
-    if is_insider and auction.is_finished and auction.clearing_price is not None:
+    if is_insider and auction.has_result:
         context["chart"] = (charts.supply_by_round if auction.is_clock else charts.supply_curve)(
             auction
         )
@@ -93,42 +88,5 @@ def _bid_form(request: Request, auction: Auction) -> BidForm:
 @open_to(Audience.ANYONE)
 def download_result(request: Request, pk: int) -> HttpResponseBase:
     auction = visible_auction(request, pk)
-    name = auction.pk, auction.contract_reference
-    units = auction.unit, auction.currency, auction.price_unit
-    price = auction.clearing_price
-    rows: list[tuple[object, ...]] = [
-        (
-            *name,
-            "",
-            "total",
-            "",
-            auction.quantity,
-            None,
-            None,
-            auction.bought,
-            price,
-            auction.cost,
-            *units,
-            auction.state,
-        )
-    ]
-    for bid in bids_shown_to(request.actor, auction):
-        got = getattr(bid, "allocation", None)
-        sale = (
-            (got.quantity, price, got.payment, *units, got.explanation)
-            if got
-            else (None, None, None, *units, "")
-        )
-        rows.append(
-            (
-                *name,
-                bid.shipper.eic,
-                bid.identification,
-                bid.booking_reference,
-                bid.quantity,
-                bid.minimum,
-                bid.price,
-                *sale,
-            )
-        )
-    return download(request, f"auction-{auction.pk}", _RESULT_HEADINGS.split(), rows)
+    rows = result_table.rows_for(request.actor, auction)
+    return download(request, f"auction-{auction.pk}", result_table.HEADINGS, rows)

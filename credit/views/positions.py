@@ -1,25 +1,17 @@
-from collections import defaultdict
-from datetime import date, timedelta
-
 from django.http import Http404
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 from django.utils import timezone
 
 from credit import positions
+from credit.charts import timelines
 from credit.forms import PositionFilter
-from credit.headroom import timeline
 from credit.models import CreditWarning, Limit, concerning
-from edigas.gas_days import gas_day_of, gas_day_start
-from edigas.intervals import Interval, hull
+from edigas.gas_days import gas_day_of
 from registry.access import Request, open_to
 from registry.actors import PARTICIPANTS, Audience
-from ui import charts
 from ui.paging import page_of
 from ui.spreadsheets.writing import download
-
-_CHARTED_BEFORE, _CHARTED_AFTER = timedelta(days=30), timedelta(days=370)
-_MAX_CHARTS = 6
 
 
 @open_to(Audience.OPERATOR, *PARTICIPANTS)
@@ -86,43 +78,8 @@ def account(request: Request, tso: int, shipper: int) -> HttpResponseBase:
         "tso": limits[0].tso,
         "shipper": limits[0].shipper,
         "limits": page_of(request, limits, parameter="limits"),
-        "charts": _charts(limits, gas_day_of(timezone.now())),
+        "charts": timelines(limits, gas_day_of(timezone.now())),
         "warnings": CreditWarning.objects.open_for(request.actor).filter(tso=tso, shipper=shipper),
         "page": page_of(request, history),
     }
     return render(request, "credit/account.html", context)
-
-
-def _charts(limits: list[Limit], today: date) -> list[charts.Chart]:
-    accounts: dict[tuple[str, str], list[Limit]] = defaultdict(list)
-    for limit in limits:
-        accounts[limit.framework, limit.currency].append(limit)
-    earliest, latest = today - _CHARTED_BEFORE, today + _CHARTED_AFTER
-    drawn = []
-    for (framework, currency), own in list(accounts.items())[:_MAX_CHARTS]:
-        stretches = [
-            (
-                Interval(gas_day_start(max(first, earliest)), gas_day_start(min(after, latest))),
-                balance,
-            )
-            for first, after, balance in timeline(own)
-            if first < latest and after > earliest
-        ]
-        if stretches:
-            drawn.append(
-                charts.step_chart(
-                    title=f"Credit under {framework}",
-                    x_label="Gas day",
-                    y_label=currency,
-                    lines=[
-                        charts.Line(
-                            "Limit",
-                            charts.over_time((p, b.limit) for p, b in stretches),
-                            "reference",
-                        ),
-                        charts.Line("Used", charts.over_time((p, b.used) for p, b in stretches)),
-                    ],
-                    x_ticks=charts.time_ticks(hull(period for period, _ in stretches)),
-                )
-            )
-    return drawn

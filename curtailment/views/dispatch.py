@@ -11,20 +11,19 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 
-from curtailment import planning, restoring
+from curtailment import drafting, planning, restoring
 from curtailment.baseline import Baseline
 from curtailment.forms import (
-    COLUMNS,
     CurtailmentForm,
     FiguresForm,
     LiftForm,
     RestrictionForm,
     RestrictionFormSet,
     SettingsForm,
-    restrictions_in_file,
 )
 from curtailment.models import Curtailment, CurtailmentSettings, Notice
 from curtailment.profiles import profiles_in
+from curtailment.restriction_files import COLUMNS, restrictions_in_file
 from edigas.codes import Cause, DocumentCode, Reason, Unit
 from edigas.documents.curtailment import CapacityCurtailment
 from edigas.faults import Refusal
@@ -75,7 +74,7 @@ def dispatch(request: Request, pk: int | None = None) -> HttpResponseBase:
             figures = FiguresForm(steps, request.POST)
             if figures.is_valid():
                 figures.apply()
-            document = planning.broadcast_of(steps, unit, cause, form.header(tso, now))
+            document = drafting.broadcast_of(steps, unit, cause, form.header(tso, now))
             if action == "send" and figures.is_valid() and figures.totals_were_shown:
                 message = intake.submit(document, actor=request.actor, now=now)
                 messages.success(request, "The curtailment is on its way.")
@@ -109,7 +108,7 @@ def _starting_point(
         "unit": first.unit,
         "cause": next(filter(None, causes), Cause.UNPLANNED),
     }
-    restrictions = planning.restrictions_in(
+    restrictions = drafting.restrictions_in(
         document, first.unit, Baseline(revised.tso, without=revised)
     )
     return header, [RestrictionForm.initial_for(each) for each in restrictions]

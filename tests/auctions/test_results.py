@@ -1,4 +1,6 @@
+import csv
 from decimal import Decimal
+from operator import itemgetter
 
 import pytest
 from django.core.management import CommandError, call_command
@@ -252,3 +254,13 @@ def test_a_last_round_that_met_a_short_outage_still_counts(market, clock):
     Outage.objects.create(start=make.minute(2), end=make.minute(3))
     clock.run(minutes=10)
     assert outcome(market) == ({"A": 300, "B": 800}, "1.5", "0")
+
+
+def test_a_download_has_the_totals_and_the_viewers_own_bids(market, clock):
+    auction = uniform_example(market, clock, 1000)
+    rows = csv.DictReader(market.b.page(f"{auction.get_absolute_url()}result/").splitlines())
+    figures = itemgetter("shipper", "quantity", "price", "sold", "clearing_price", "value", "unit")
+    assert list(map(figures, rows)) == [
+        ("", "1000", "", "1000", "1.2", "1200", "kWh/h"),
+        (B, "500", "1.2", "333", "1.2", "399.6", "kWh/h"),
+    ]

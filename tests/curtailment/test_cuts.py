@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import edigas
-from curtailment import planning
+from curtailment import drafting, planning
 from curtailment.baseline import Baseline
 from curtailment.cuts import Held, combined, cut_to
 from curtailment.models import Notice
@@ -81,7 +81,7 @@ def test_what_goes_out_adds_up_hour_by_hour_and_keeps_accounts_private(market, d
             **to_platform(point.tso),
         }
         steps = planning.plan(restrictions, Unit.KWH_PER_HOUR, Baseline(point.tso))
-        market.send(planning.broadcast_of(steps, Unit.KWH_PER_HOUR, Cause.PLANNED, header))
+        market.send(drafting.broadcast_of(steps, Unit.KWH_PER_HOUR, Cause.PLANNED, header))
 
         told = [
             p

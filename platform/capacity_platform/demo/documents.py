@@ -6,7 +6,7 @@ from typing import Any
 
 from capacity_platform.demo import market
 from credit import statements
-from curtailment import planning
+from curtailment import drafting, planning
 from curtailment.baseline import Baseline
 from edigas import AuctionBid, AuctionRequest, CapacityCurtailment, CreditLimits, Interval
 from edigas.codes import EURO, Availability, Cause, Direction, DocumentCode, Mechanism, Unit
@@ -108,4 +108,4 @@ def curtailment(identification: str, point: str, *, now: datetime) -> CapacityCu
     ]
     header = _header(market.NORTH, identification, now)
     steps = planning.plan(restrictions, UNIT, Baseline(market.actor(market.NORTH).party))
-    return planning.broadcast_of(steps, UNIT, Cause.UNPLANNED, header)
+    return drafting.broadcast_of(steps, UNIT, Cause.UNPLANNED, header)

@@ -1,0 +1,54 @@
+"""A result as rows to download: the totals, then each bid that the viewer may see."""
+
+from auctions.disclosure import bids_shown_to
+from auctions.models import Auction, Bid
+from registry.actors import Actor
+
+HEADINGS = (
+    "auction", "contract_reference", "shipper", "bid", "booking_reference", "quantity", "minimum",
+    "price", "sold", "clearing_price", "value", "unit", "currency", "price_unit", "outcome",
+)  # fmt: skip
+
+Cells = dict[str, object]
+
+
+def rows_for(actor: Actor, auction: Auction) -> list[list[object]]:
+    common: Cells = {
+        "auction": auction.pk,
+        "contract_reference": auction.contract_reference,
+        "unit": auction.unit,
+        "currency": auction.currency,
+        "price_unit": auction.price_unit,
+    }
+    rows = [_totals(auction), *map(_bid, bids_shown_to(actor, auction))]
+    return [list(map((common | row).get, HEADINGS)) for row in rows]
+
+
+def _totals(auction: Auction) -> Cells:
+    return {
+        "bid": "total",
+        "quantity": auction.quantity,
+        "sold": auction.bought,
+        "clearing_price": auction.clearing_price,
+        "value": auction.cost,
+        "outcome": auction.state,
+    }
+
+
+def _bid(bid: Bid) -> Cells:
+    cells: Cells = {
+        "shipper": bid.shipper.eic,
+        "bid": bid.identification,
+        "booking_reference": bid.booking_reference,
+        "quantity": bid.quantity,
+        "minimum": bid.minimum,
+        "price": bid.price,
+    }
+    if allocation := getattr(bid, "allocation", None):
+        cells |= {
+            "sold": allocation.quantity,
+            "clearing_price": bid.auction.clearing_price,
+            "value": allocation.payment,
+            "outcome": allocation.explanation,
+        }
+    return cells
