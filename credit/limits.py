@@ -1,7 +1,9 @@
 """Taking a TSO's credit limits (ANR)."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, datetime
+from itertools import chain
 
 from django.db.models import Min
 
@@ -25,7 +27,7 @@ def take_limits(submission: Submission[CreditLimits]) -> str:
     known = {(each.shipper_id, each.identification): each for each in Limit.objects.filter(tso=tso)}
     submission.refuse_any(_faults(document, shippers, known, _first_days_in_use(tso, now)))
 
-    posting, cause = ledger.Posting(now), submission.message.pk
+    changed: dict[LedgerEntry.Kind, list[Limit]] = defaultdict(list)
     for block in document.shippers:
         shipper_id = shippers[block.party.code]
         for stated in block.limits:
@@ -33,17 +35,19 @@ def take_limits(submission: Submission[CreditLimits]) -> str:
                 tso_id=tso.pk, shipper_id=shipper_id, identification=stated.identification
             )
             if kind := _restate(limit, stated, document.identification):
-                posting.add(limit, kind, message_id=cause)
-    listed = len(posting.entries)
+                changed[kind].append(limit)
+    listed = sum(map(len, changed.values()))
     for limit in known.values():
         if limit.document == document.identification and not limit.is_cancelled:
             limit.status = Status.CANCELLED
-            posting.add(limit, LedgerEntry.Kind.WITHDRAWN, message_id=cause)
-    posting.save()
+            changed[LedgerEntry.Kind.WITHDRAWN].append(limit)
+    ledger.post_document(changed, message_id=submission.message.pk, now=now)
 
-    withdrawn = len(posting.entries) - listed
+    withdrawn = len(changed[LedgerEntry.Kind.WITHDRAWN])
     outcome = f"Limits stated, changed or cancelled: {listed}. Withdrawn: {withdrawn}."
-    in_use = (limit for limit in posting.limits if limit.outside_use or limit.platform_use)
+    in_use = (
+        limit for limit in chain(*changed.values()) if limit.outside_use or limit.platform_use
+    )
     if overdrawn := sum(limit.balance.is_overdrawn for limit in in_use):
         outcome += f" Now below their use: {overdrawn}."
     return outcome

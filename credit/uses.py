@@ -57,7 +57,7 @@ def draw(
     if amount > (headroom := balance_of(limits).headroom):
         raise OverLimit(use, headroom)
     use.save()
-    posting = ledger.Posting(now)
+    posting = ledger.UsePosting(now)
     for limit, drawn in spread(amount, limits):
         limit.platform_use += drawn
         posting.add(limit, LedgerEntry.Kind.DRAWN, use_id=use.pk, moved=drawn)
@@ -71,7 +71,7 @@ def release(*, tso: Participant, use_ids: Collection[int], now: datetime) -> Non
     standing = Use.objects.filter(tso=tso, pk__in=use_ids, released_at=None)
     draws = list(LedgerEntry.objects.filter(use__in=standing).order_by("id"))
     limits = Limit.objects.in_bulk({each.limit_id for each in draws})
-    posting = ledger.Posting(now)
+    posting = ledger.UsePosting(now)
     for each in draws:
         assert each.moved is not None
         limit = limits[each.limit_id]
