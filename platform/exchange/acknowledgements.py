@@ -21,7 +21,6 @@ from edigas.writing import write
 from exchange import alerts, outbox
 from exchange.handlers import from_platform
 from exchange.models import Message
-from exchange.models.archive import digest_of
 from registry.db.sql import insert
 from registry.models import Participant
 
@@ -45,18 +44,13 @@ def answer(message: Message, heading: Heading, reasons: Sequence[Fault]) -> Mess
             StatedReason(code=each.reason, text=xml_safe(str(each))[:MAX_TEXT]) for each in reasons
         ),
     )
-    content = write(document)
-    archived = Message(
+    archived = Message.carrying(
+        document,
+        write(document),
         way=Message.Way.ANSWER,
         participant=message.participant,
-        issuer=settings.PLATFORM_EIC,
-        document_code=document.code,
-        identification=document.identification,
-        version=document.version,
         state=Message.State.DELIVERED,
         created_at=message.created_at,
-        content=content,
-        digest=digest_of(content),
         answers=message,
     )
     return insert(archived)

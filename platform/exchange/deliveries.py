@@ -82,10 +82,7 @@ def record(results: Sequence[Result]) -> None:
     Delivery.objects.filter(pk__in=[each.pk for each in delivered]).update(
         state=Delivery.State.DELIVERED, claimed_at=None, leased_until=None, last_error=""
     )
-    Message.objects.filter(
-        pk__in=[each.message_id for each in delivered],
-        state__in=[Message.State.QUEUED, Message.State.FAILED],
-    ).update(state=Message.State.DELIVERED)
+    Message.objects.filter(pk__in=[each.message_id for each in delivered]).mark_delivered()
     for result in results:
         delivery, message = result.delivery, result.delivery.message
         fields = {"transport": delivery.transport, **(about(message) if message else {})}

@@ -11,7 +11,6 @@ from edigas.reading import AnyDocument
 from edigas.writing import write
 from exchange import waking
 from exchange.models import Delivery, Message
-from exchange.models.archive import digest_of
 from registry.db.locks import Lock, lock
 from registry.models import Participant
 
@@ -53,11 +52,8 @@ def next_versions(issuer: str, code: str, identifications: Collection[str]) -> d
 
 def mark_collected(message: Message) -> None:
     """The recipient has fetched it from its mailbox."""
-    waiting = (Message.State.QUEUED, Message.State.FAILED)
-    if message.state in waiting:
-        Message.objects.filter(pk=message.pk, state__in=waiting).update(
-            state=Message.State.DELIVERED
-        )
+    if message.state in Message.UNDELIVERED:
+        Message.objects.filter(pk=message.pk).mark_delivered()
 
 
 def transports_to(recipient: Participant) -> Iterator[Delivery.Transport]:
@@ -89,17 +85,11 @@ def _queue(
 
 
 def _message(outgoing: Outgoing, now: datetime) -> Message:
-    document = outgoing.document
-    content = outgoing.content or write(document)
-    return Message(
+    return Message.carrying(
+        outgoing.document,
+        outgoing.content or write(outgoing.document),
         way=Message.Way.OUT,
         participant=outgoing.recipient,
-        issuer=document.issuer.code,
-        document_code=document.code,
-        identification=document.identification,
-        version=document.version,
         state=Message.State.QUEUED,
         created_at=now,
-        content=content,
-        digest=digest_of(content),
     )

@@ -1,12 +1,13 @@
 import hashlib
 import re
-from typing import Self
+from typing import Any, Self
 
 from django.db import models
 from django.urls import reverse
 
 from edigas.codes import DocumentCode
 from edigas.documents.acknowledgement import ACKNOWLEDGEMENT_CODES
+from edigas.reading import AnyDocument
 from registry.actors import Actor
 from registry.models import Participant
 
@@ -32,6 +33,10 @@ class MessageQuerySet(models.QuerySet["Message"]):
             document_code=code,
             state=Message.State.ACCEPTED,
         ).order_by("-version")
+
+    def mark_delivered(self) -> None:
+        """Never undoes an acknowledgement or a refusal that came first."""
+        self.filter(state__in=Message.UNDELIVERED).update(state=Message.State.DELIVERED)
 
     def for_listing(self) -> Self:
         return self.select_related("participant").defer("content").order_by("-id")
@@ -63,6 +68,8 @@ class Message(models.Model):
         FAILED = "failed"
         ACKNOWLEDGED = "acknowledged"
         REJECTED = "rejected", "Refused by the recipient"
+
+    UNDELIVERED = (State.QUEUED, State.FAILED)
 
     way = models.CharField(max_length=6, choices=Way)
     # Who sent it in, or whom it goes out to.
@@ -111,6 +118,19 @@ class Message(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("exchange:message", args=[self.pk])
+
+    @classmethod
+    def carrying(cls, document: AnyDocument, content: bytes, **fields: Any) -> Self:
+        """An unsaved row for a document that goes out as these bytes."""
+        return cls(
+            issuer=document.issuer.code,
+            document_code=document.code,
+            identification=document.identification,
+            version=document.version,
+            content=content,
+            digest=digest_of(content),
+            **fields,
+        )
 
     @property
     def kind(self) -> str:
