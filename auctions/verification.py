@@ -19,6 +19,8 @@ from exchange.models import Message
 from exchange.models.archive import digest_of
 from registry.quantities import ZERO
 
+Documents = dict[Bid, AuctionBid]  # In the order in which they were taken.
+
 
 def differences(auction: Auction) -> list[str]:
     if not auction.has_result:
@@ -31,8 +33,11 @@ def differences(auction: Auction) -> list[str]:
         return [f"Message {each.pk} no longer matches its checksum." for each in altered]
 
     found = [*_request_differences(auction), *_unrecorded_bids(auction)]
-    held = _replay_rounds(auction, bids, found) if auction.is_clock else []
-    result = closing.result_of(auction, _live_offers(auction, bids, held), held)
+    documents = {
+        bid: read_as(AuctionBid, bid.message.xml) for bid in sorted(bids, key=lambda bid: bid.pk)
+    }
+    held = _replay_rounds(auction, documents, found) if auction.is_clock else []
+    result = closing.result_of(auction, _live_offers(auction, documents, held), held)
     return [
         *found,
         *_result_differences(auction, result, bids),
@@ -66,15 +71,15 @@ def _unrecorded_bids(auction: Auction) -> Iterator[str]:
 
 
 def _live_offers(
-    auction: Auction, bids: list[Bid], held: list[clock.Round], *, price: Decimal | None = None
+    auction: Auction, documents: Documents, held: list[clock.Round], *, price: Decimal | None = None
 ) -> list[Offer]:
     """The latest version of each bid, read from its XML. With `price`, as of the next round."""
     prices = [*(each.price for each in held), price]
     latest: dict[tuple[int, str], Bid] = {}
-    for stored in sorted(bids, key=lambda bid: bid.pk):
+    for stored, document in documents.items():
         if price is None or stored.round_number <= len(prices):
             round_price = prices[min(stored.round_number, len(prices)) - 1]
-            terms = bidding.terms_of(read_as(AuctionBid, stored.message.xml), auction, round_price)
+            terms = bidding.terms_of(document, auction, round_price)
             sender, received_at = stored.message.participant_id, stored.message.created_at
             latest[sender, terms["identification"]] = Bid(
                 pk=stored.pk, shipper_id=sender, received_at=received_at, **terms
@@ -83,16 +88,15 @@ def _live_offers(
     return [bid.offer for bid in in_order if bid.status == Bid.Status.LIVE]
 
 
-def _replay_rounds(auction: Auction, bids: list[Bid], found: list[str]) -> list[clock.Round]:
+def _replay_rounds(auction: Auction, documents: Documents, found: list[str]) -> list[clock.Round]:
     terms, held = auction.clock_terms, list[clock.Round]()
     for stored in auction.rounds.all():
         price = clock.next_price(terms, held)
         found += _differs(f"Price of round {stored.number}", stored.price, price)
         if price is None:
             break
-        held.append(
-            clock.hold_round(terms, held, price, _live_offers(auction, bids, held, price=price))
-        )
+        offers = _live_offers(auction, documents, held, price=price)
+        held.append(clock.hold_round(terms, held, price, offers))
         found += _differs(f"Supply in round {stored.number}", stored.supply, held[-1].supply)
     return held
 

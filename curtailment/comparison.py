@@ -67,8 +67,9 @@ def compare(notice: Notice) -> Iterator[Comparison]:
     """A shipper is shown only its own holdings, even beside a total: a sum would give away more."""
     document = notice.read_document()
     shipper = None if notice.recipient.is_tso else notice.recipient
+    points = notice.curtailment.tso.points_by_code()
     for block in document.points:
-        point = notice.curtailment.tso.points.get(code=block.point.code)
+        point = points[block.point.code]
         profiles = profiles_in(block)
         edges = [each.period for _, periods in profiles for each in periods]
         stretches = held_over(point, document.validity, block.unit, shipper=shipper, cut_by=edges)
