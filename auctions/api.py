@@ -6,13 +6,13 @@ from django_filters.rest_framework import DjangoFilterBackend
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import generics, serializers
 
+from api.formats import AmountField, ModelSerializer
 from auctions.disclosure import bids_shown_to
 from auctions.filters import ApiAuctionFilter
 from auctions.models import Allocation, Auction, Bid, Round
 from edigas.values import plain
 from registry.actors import PARTICIPANTS, Audience
 from registry.api.access import actor_of
-from registry.api.formats import AmountField, ModelSerializer
 
 
 class AuctionSerializer(ModelSerializer):

@@ -4,9 +4,9 @@ import django_filters
 from django.db.models import QuerySet
 
 from auctions.models import Auction
+from database.fields import overlapping
 from edigas.codes import Mechanism
 from edigas.gas_days import gas_day
-from registry.db.fields import overlapping
 from registry.filters import GasDayFilter, SearchFilter
 
 

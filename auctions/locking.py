@@ -1,5 +1,5 @@
 from auctions.models import Auction
-from registry.db.locks import Lock, lock
+from database.locks import Lock, lock
 
 
 def locked(auction_id: int, *, shared: bool = False) -> Auction:

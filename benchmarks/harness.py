@@ -13,12 +13,12 @@ from django.conf import settings
 from django.db import connection
 
 import edigas
+from database.schema import migrate
 from edigas.codes import CodingScheme, Role
 from edigas.reading import AnyDocument
 from exchange import intake
 from exchange.models import Message
 from registry.actors import COMMAND_LINE, Actor
-from registry.db.schema import migrate
 from registry.models import Participant, Point
 from registry.tokens import issue_token
 from tests.support import documents as make

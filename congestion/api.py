@@ -9,6 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from api.formats import AmountField, ModelSerializer, MomentField, validated
 from congestion import ordering
 from congestion.models import Congestion
 from congestion.progress import Progress
@@ -18,7 +19,6 @@ from edigas.codes import CURRENCIES, EURO, Cause, Code, Direction, Mechanism, Re
 from edigas.faults import Refusal, quoted
 from registry.actors import Audience
 from registry.api.access import actor_of
-from registry.api.formats import AmountField, ModelSerializer, MomentField, validated
 
 
 class CodeField(serializers.ChoiceField):

@@ -5,9 +5,9 @@ from django.urls import reverse
 
 from auctions.models import Auction
 from curtailment.models import Curtailment
+from database.fields import AmountField, PeriodModel, code_field, ends_after_start
 from edigas.codes import Cause, Direction, Unit
 from registry.actors import Actor
-from registry.db.fields import AmountField, PeriodModel, code_field, ends_after_start
 from registry.models import Participant, Point
 
 

@@ -10,10 +10,10 @@ from congestion.models import Congestion
 from curtailment.planning import sharing
 from curtailment.planning.steps import Step
 from curtailment.positions import Baseline
+from database.fields import overlapping
 from edigas.codes import Reason, Unit
 from edigas.faults import Refusal
 from edigas.intervals import Interval
-from registry.db.fields import overlapping
 from registry.holdings.cuts import Held
 from registry.holdings.timeline import in_force
 from registry.models import CeilingEntry

@@ -9,6 +9,7 @@ from curtailment.models import Curtailment
 from curtailment.planning import broadcast
 from curtailment.planning.steps import ceilings_of
 from curtailment.profiles import minute_of
+from database.locks import Lock, lock
 from edigas.codes import Reason
 from edigas.faults import Refusal
 from edigas.intervals import Interval
@@ -16,7 +17,6 @@ from exchange import alerts, due_work, intake
 from exchange.handlers import to_platform
 from exchange.identity import new_identification
 from registry.actors import Actor
-from registry.db.locks import Lock, lock
 from registry.holdings.changes import Cause, Change
 from ui import formats
 

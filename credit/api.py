@@ -9,6 +9,15 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from api.errors import error_body
+from api.formats import (
+    AmountField,
+    GasDayField,
+    ModelSerializer,
+    MomentField,
+    validated,
+)
+from api.schema import ErrorSerializer
 from credit import positions, reports, uses
 from credit.models import FIGURES, CreditWarning, LedgerEntry, Limit, Use
 from edigas.codes import CURRENCIES
@@ -17,16 +26,7 @@ from edigas.values import plain
 from exchange.api import MailboxEntrySerializer
 from registry.actors import PARTICIPANTS, Audience
 from registry.api.access import actor_of
-from registry.api.errors import error_body
-from registry.api.formats import (
-    AmountField,
-    GasDayField,
-    ModelSerializer,
-    MomentField,
-    ShipperField,
-    validated,
-)
-from registry.api.schema import ErrorSerializer
+from registry.api.fields import ShipperField
 
 
 class PartiesSerializer(serializers.Serializer):

@@ -11,8 +11,8 @@ from operator import attrgetter
 from django.db import connection
 
 from credit.models import FIGURES, LedgerEntry, Limit, Use
+from database.bulk import save_all
 from exchange import due_work
-from registry.db.bulk import save_all
 
 REVIEW, REVIEW_CHANGES = "credit.review", "credit.review_changes"
 figures_of = attrgetter(*FIGURES)

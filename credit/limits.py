@@ -9,13 +9,13 @@ from django.db.models import Min
 
 from credit import ledger, uses
 from credit.models import LedgerEntry, Limit
+from database.bulk import batches
+from database.locks import Lock, lock
 from edigas.codes import Reason, Status
 from edigas.documents.credit import CreditLimits, StatedLimit
 from edigas.faults import Fault, quoted
 from edigas.gas_days import gas_day_of, gas_day_start
 from exchange.handlers import Submission
-from registry.db.bulk import batches
-from registry.db.locks import Lock, lock
 from registry.models import Participant
 
 Known = dict[tuple[int, str], Limit]

@@ -6,12 +6,12 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
 from credit.headroom import Balance
+from database.bulk import batches
+from database.fields import AmountField, PeriodModel, code_field, ends_after_start
 from edigas.codes import Status
 from edigas.gas_days import gas_day_start
 from exchange.models import Message
 from registry.actors import Actor
-from registry.db.bulk import batches
-from registry.db.fields import AmountField, PeriodModel, code_field, ends_after_start
 from registry.models import Participant, TsoSettings
 from registry.quantities import ZERO
 

@@ -9,6 +9,7 @@ from django.db import transaction
 
 from credit import ledger
 from credit.models import CreditSettings, Limit
+from database.locks import Lock, lock
 from edigas.codes import DocumentCode, Reason, Status
 from edigas.documents.credit import CreditLimits, ShipperLimits, StatedLimit
 from edigas.faults import Refusal
@@ -20,7 +21,6 @@ from exchange.identity import new_identification
 from exchange.models import Message
 from registry import audit
 from registry.actors import Actor
-from registry.db.locks import Lock, lock
 from registry.models import Participant
 
 DAILY = "credit.daily_report"

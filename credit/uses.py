@@ -14,10 +14,10 @@ from django.db.models import QuerySet
 from credit import ledger
 from credit.headroom import balance_of, spread
 from credit.models import LedgerEntry, Limit, Use, valid_on
+from database.locks import Lock, lock
 from edigas.codes import Reason
 from edigas.faults import Refusal, quoted
 from edigas.values import plain
-from registry.db.locks import Lock, lock
 from registry.models import Participant
 from registry.quantities import total
 

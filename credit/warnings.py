@@ -11,9 +11,9 @@ from credit import emails, ledger
 from credit.headroom import timeline
 from credit.models import CreditSettings, CreditWarning, Limit
 from credit.validity import first_and_last_gas_day
+from database.locks import Lock, lock
 from edigas.gas_days import gas_day, gas_day_of
 from exchange import alerts, due_work
-from registry.db.locks import Lock, lock
 from registry.models import Participant
 from ui import formats
 

@@ -9,6 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from api.formats import AmountField, validated
 from curtailment.issuing import lifting
 from curtailment.models import Curtailment, Notice
 from curtailment.notices import tracking
@@ -17,7 +18,6 @@ from curtailment.resharing import sending
 from exchange.models import Message
 from registry.actors import PARTICIPANTS, Audience
 from registry.api.access import actor_of
-from registry.api.formats import AmountField, validated
 
 
 class NoticeSerializer(serializers.ModelSerializer):

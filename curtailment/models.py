@@ -9,13 +9,13 @@ from django.utils import timezone
 
 from curtailment.notices.figures import Profile, from_json
 from curtailment.profiles import consolidated
+from database.fields import PeriodModel, code_field
 from edigas.codes import DocumentCode, Reason
 from edigas.documents.curtailment import CapacityCurtailment
 from edigas.faults import Refusal
 from edigas.reading import read_as
 from exchange.models import Message
 from registry.actors import Actor
-from registry.db.fields import PeriodModel, code_field
 from registry.models import Participant, TsoSettings
 
 

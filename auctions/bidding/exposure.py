@@ -7,11 +7,11 @@ from decimal import Decimal
 
 from auctions.clearing.cover import Cover
 from auctions.models import Auction, Bid
+from database.locks import Lock, lock
 from edigas.codes import Reason
 from edigas.documents.bid import AuctionBid
 from edigas.faults import Fault, Refusal, quoted
 from edigas.intervals import Interval
-from registry.db.locks import Lock, lock
 from registry.holdings import book
 from registry.holdings.sweep import Positions
 from registry.models import Participant

@@ -11,13 +11,13 @@ from auctions.clearing import first_come
 from auctions.locking import locked
 from auctions.models import Auction, Bid
 from auctions.results import closing
+from database.sql import insert
 from edigas.codes import Mechanism, Reason
 from edigas.documents.bid import AuctionBid
 from edigas.faults import Refusal
 from edigas.values import plain
 from exchange import reception
 from exchange.handlers import Submission
-from registry.db.sql import insert
 from registry.quantities import ZERO
 from ui import formats
 

@@ -6,13 +6,13 @@ from django.db import models
 from django.urls import reverse
 
 from auctions.clearing import clock
+from database.fields import AmountField, PeriodModel, code_field, ends_after_start, overlapping
+from database.sql import rows_of
 from edigas.codes import Availability, Direction, Mechanism, Unit
 from edigas.intervals import Interval
 from edigas.values import MAX_DECIMALS
 from exchange.models import Message
 from registry.actors import Actor
-from registry.db.fields import AmountField, PeriodModel, code_field, ends_after_start, overlapping
-from registry.db.sql import rows_of
 from registry.models import Participant, Point
 from registry.quantities import ZERO, per_day
 

@@ -6,10 +6,10 @@ from django.db import models
 from auctions.clearing.values import Offer, Outcome
 from auctions.models.auction import Auction
 from credit.models import Use
+from database.fields import AmountField
+from database.sql import rows_of
 from exchange.identity import is_generated
 from exchange.models import Message
-from registry.db.fields import AmountField
-from registry.db.sql import rows_of
 from registry.models import Participant
 from registry.quantities import ZERO
 from ui import formats

@@ -1,7 +1,7 @@
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
-from registry.db.fields import AmountField
+from database.fields import AmountField
 from registry.models import TsoSettings
 
 MAX_ROUND_MINUTES = 1440

@@ -11,9 +11,9 @@ from auctions.clearing.values import Award, Offer, Result
 from auctions.models import Allocation, Auction, Bid
 from auctions.results import documents
 from credit import reports
+from database.bulk import save_all
+from database.locks import Lock, lock
 from exchange import outbox
-from registry.db.bulk import save_all
-from registry.db.locks import Lock, lock
 from registry.holdings import changes
 from registry.models import Point, SoldBack
 from registry.quantities import ZERO

@@ -4,6 +4,7 @@ from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import generics, serializers
 
+from api.formats import AmountField, GasDayField, validated
 from auctions.models import Allocation
 from auctions.statement.trades import trades_of
 from edigas.codes import Unit
@@ -11,7 +12,6 @@ from edigas.gas_days import gas_day_start
 from edigas.intervals import Interval
 from registry.actors import PARTICIPANTS
 from registry.api.access import actor_of
-from registry.api.formats import AmountField, GasDayField, validated
 
 
 class StatementQuerySerializer(serializers.Serializer):

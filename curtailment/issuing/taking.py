@@ -13,12 +13,12 @@ from curtailment.planning.steps import Step, with_shares
 from curtailment.positions import Baseline
 from curtailment.profiles import consolidated, minute_of
 from curtailment.resharing import review
+from database.locks import Lock, lock
 from edigas.documents.curtailment import CapacityCurtailment
 from edigas.writing import write
 from exchange import alerts
 from exchange.handlers import Submission
 from exchange.models import Message
-from registry.db.locks import Lock, lock
 from registry.holdings import ceilings
 from registry.models import Participant
 

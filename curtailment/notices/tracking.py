@@ -6,6 +6,7 @@ from django.db import transaction
 from django.urls import reverse
 
 from curtailment.models import Curtailment, CurtailmentSettings, Notice
+from database.locks import Lock, lock
 from edigas.codes import Reason
 from edigas.faults import Refusal
 from exchange import alerts, deliveries, due_work, intake, outbox
@@ -13,7 +14,6 @@ from exchange.acknowledgements import positive_acknowledgement_of
 from exchange.models import Message
 from registry import audit
 from registry.actors import Actor
-from registry.db.locks import Lock, lock
 from registry.models import Participant
 from ui import formats
 

@@ -12,10 +12,10 @@ from curtailment.models import Curtailment, Version
 from curtailment.planning import orders
 from curtailment.profiles import minute_of
 from curtailment.resharing.fresh import Fresh
+from database.locks import Lock, lock
 from edigas.documents.curtailment import CapacityCurtailment
 from edigas.faults import Refusal
 from exchange import alerts, due_work
-from registry.db.locks import Lock, lock
 from registry.holdings import ceilings
 from registry.holdings.book import Extracts
 from registry.holdings.changes import Cause, Change

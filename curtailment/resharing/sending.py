@@ -10,11 +10,11 @@ from curtailment.planning import orders
 from curtailment.profiles import minute_of
 from curtailment.resharing import review
 from curtailment.resharing.fresh import Fresh
+from database.locks import Lock, lock
 from edigas.faults import Refusal
 from exchange import intake
 from registry import audit
 from registry.actors import Actor
-from registry.db.locks import Lock, lock
 
 
 def reshare(*, curtailment: Curtailment, actor: Actor, now: datetime) -> bool:

@@ -7,10 +7,10 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from rest_framework.exceptions import APIException
 
+from api.formats import body_of, declared_length
 from capacity_platform import errors
 from edigas.parsing import MAX_BYTES, TOO_LARGE
 from exchange import reception
-from registry.api.formats import body_of, declared_length
 
 # Closing an auction waits for requests to these routes, and for no others.
 MAY_CARRY_A_BID = {

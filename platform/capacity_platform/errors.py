@@ -8,7 +8,7 @@ from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
-from registry.api.errors import UNAVAILABLE, error_body
+from api.errors import UNAVAILABLE, error_body
 
 
 def is_api(path: str) -> bool:

@@ -13,9 +13,9 @@ from django.utils import timezone
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Gauge, generate_latest
 
 from capacity_platform import vitals
+from database import sqlite
 from exchange import uptime
 from exchange.as4 import expiry
-from registry.db import sqlite
 
 logger = logging.getLogger(__name__)
 

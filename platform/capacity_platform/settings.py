@@ -124,7 +124,7 @@ DATABASES = {
 CACHES = {
     # Sign-in limits: shared by all processes, and there when Redis is not.
     "default": {
-        "BACKEND": "registry.db.cache.DatabaseCache",
+        "BACKEND": "database.cache.DatabaseCache",
         "LOCATION": "cache",
         "OPTIONS": {"MAX_ENTRIES": 100_000},
     },
@@ -215,12 +215,12 @@ REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["registry.api.access.BearerAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["registry.api.access.ByAudience"],
     "DEFAULT_THROTTLE_CLASSES": ["registry.api.access.PerMinuteThrottle"],
-    "DEFAULT_PARSER_CLASSES": ["registry.api.formats.ExactJSONParser"],
+    "DEFAULT_PARSER_CLASSES": ["api.formats.ExactJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "registry.api.formats.FirstRenderer",
-    "DEFAULT_PAGINATION_CLASS": "registry.api.paging.AfterIdPagination",
-    "DEFAULT_SCHEMA_CLASS": "registry.api.schema.SchemaWithErrors",
-    "EXCEPTION_HANDLER": "registry.api.errors.handle",
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "api.formats.FirstRenderer",
+    "DEFAULT_PAGINATION_CLASS": "api.paging.AfterIdPagination",
+    "DEFAULT_SCHEMA_CLASS": "api.schema.SchemaWithErrors",
+    "EXCEPTION_HANDLER": "api.errors.handle",
     "NUM_PROXIES": _proxy_count,
 }
 SPECTACULAR_SETTINGS = {

@@ -44,7 +44,7 @@ def _postgres(options: dict[str, Any], lock_seconds: float) -> dict[str, Any]:
     }
     set_by_url = str(options.get("options", ""))
     return {
-        "ENGINE": "registry.db.postgres",
+        "ENGINE": "database.postgres",
         "OPTIONS": defaults | options,
         "LIMITS": {
             "settings": {name: settings[name] for name in settings if f"{name}=" not in set_by_url},

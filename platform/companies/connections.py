@@ -7,6 +7,7 @@ from django.db import transaction
 from django.urls import reverse
 
 from companies.models import ConnectionRequest
+from database.locks import Lock, lock
 from edigas.codes import Reason
 from edigas.faults import Refusal
 from exchange import alerts
@@ -14,7 +15,6 @@ from exchange.as4 import agreements, certificates
 from exchange.models import Agreement
 from registry import audit, market
 from registry.actors import Actor
-from registry.db.locks import Lock, lock
 from registry.models import Participant
 
 Kind = ConnectionRequest.Kind

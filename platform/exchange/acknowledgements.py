@@ -8,6 +8,7 @@ from typing import Any
 
 from django.conf import settings
 
+from database.sql import insert
 from edigas.codes import DocumentCode, Reason, Role
 from edigas.documents.acknowledgement import (
     MAX_TEXT,
@@ -22,7 +23,6 @@ from exchange import alerts, outbox
 from exchange.handlers import from_platform
 from exchange.models import Message
 from exchange.relaying import relayed
-from registry.db.sql import insert
 
 # For each code of document that goes out in a TSO's name: how to find what the TSO sent in.
 ORIGINALS: dict[str, Callable[[Message], Message]] = {}

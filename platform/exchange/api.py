@@ -10,13 +10,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from api.errors import error_body
+from api.formats import body_of
 from edigas.codes import DocumentCode
 from exchange import intake, outbox, reception
 from exchange.models import Message
 from registry.actors import PARTICIPANTS
 from registry.api.access import actor_of
-from registry.api.errors import error_body
-from registry.api.formats import body_of
 
 XML = "application/xml"
 _STATUSES: dict[str, int] = {

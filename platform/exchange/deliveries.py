@@ -10,6 +10,7 @@ from django.db import transaction
 from django.db.models import Exists, F, OuterRef, Q, QuerySet, Window
 from django.db.models.functions import RowNumber
 
+from database.locks import Lock, lock
 from exchange import alerts, waking
 from exchange.backoff import LONGEST, backoff
 from exchange.logs import about
@@ -17,7 +18,6 @@ from exchange.models import Attempt, Delivery, Letter, Message, Transmission
 from exchange.transports.outcomes import TransportError
 from registry import audit
 from registry.actors import Actor
-from registry.db.locks import Lock, lock
 
 logger = logging.getLogger(__name__)
 

@@ -9,6 +9,8 @@ from typing import Protocol
 
 from django.db import InterfaceError, OperationalError, transaction
 
+from database.locks import Lock, lock
+from database.sql import insert
 from edigas.codes import DocumentCode, Reason
 from edigas.documents.acknowledgement import ACKNOWLEDGEMENT_CODES, Acknowledgement
 from edigas.documents.common import BusinessDocument
@@ -24,8 +26,6 @@ from exchange.models import Message
 from exchange.models.archive import digest_of
 from registry import audit
 from registry.actors import Actor
-from registry.db.locks import Lock, lock
-from registry.db.sql import insert
 from registry.models import Participant
 
 logger = logging.getLogger(__name__)

@@ -7,11 +7,11 @@ from datetime import datetime
 from django.conf import settings
 from django.db.models import Max
 
+from database.locks import Lock, lock
 from edigas.reading import AnyDocument
 from edigas.writing import write
 from exchange import waking
 from exchange.models import Agreement, Delivery, Message, Transmission
-from registry.db.locks import Lock, lock
 from registry.models import Participant
 
 

@@ -6,9 +6,9 @@ from datetime import datetime, timedelta
 
 from django.db.models import Max, QuerySet
 
+from database.fields import overlapping
 from edigas.intervals import Interval
 from exchange.models import Heartbeat, Outage
-from registry.db.fields import overlapping
 
 BEAT_SECONDS = 5
 SILENCE = timedelta(seconds=30)

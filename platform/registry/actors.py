@@ -16,6 +16,10 @@ class Audience(Enum):
     SHIPPER = auto()
     ADMINISTRATOR = auto()  # Of the participant that they act for.
 
+    @property
+    def is_public(self) -> bool:
+        return self is Audience.ANYONE
+
 
 PARTICIPANTS = (Audience.TSO, Audience.SHIPPER)
 

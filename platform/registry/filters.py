@@ -4,8 +4,8 @@ from typing import Any
 import django_filters
 from django.db.models import Q, QuerySet
 
+from database.fields import overlapping
 from edigas.gas_days import gas_day
-from registry.db.fields import overlapping
 from registry.models.market import PARTICIPANT_ROLES
 from ui.fields import DayField
 

@@ -10,7 +10,7 @@ from itertools import count
 import httpx
 import pytest
 
-from registry.db.locks import Lock
+from database.locks import Lock
 from tests.support import documents as make
 from tests.support.codes import SHIPPERS, TSO, A, B, C, D
 from tests.support.servers import eventually

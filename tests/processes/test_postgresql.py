@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from registry.db.locks import Lock
+from database.locks import Lock
 from tests.support import documents as make
 from tests.support.codes import A
 from tests.support.market import POINTS_FILE, participants_file

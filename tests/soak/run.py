@@ -14,9 +14,9 @@ from django.conf import settings
 from django.db import connection
 
 from auctions.models import Auction, AuctionSettings
+from database.schema import migrate
 from exchange import deliveries
 from exchange.models import Job, Message
-from registry.db.schema import migrate
 from tests.soak import checks, stories
 from tests.soak.client import Client, Gateway, Inbox, Surprise
 from tests.soak.faults import PATIENCE, Service, Web, Worker

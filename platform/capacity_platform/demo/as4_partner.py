@@ -12,10 +12,10 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_POST
 
 import ebms
+from api.formats import body_of
 from exchange.as4 import agreements, keyring
 from registry.access import open_to
 from registry.actors import COMMAND_LINE, Audience
-from registry.api.formats import body_of
 from registry.models import Participant
 
 

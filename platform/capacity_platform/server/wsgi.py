@@ -13,10 +13,10 @@ from wsgiref.types import WSGIApplication, WSGIEnvironment
 
 import h11
 
+from api.errors import error_body
 from capacity_platform.bodies import limit_for
 from exchange.reception import tickets
 from exchange.reception.tickets import Ticket
-from registry.api.errors import error_body
 
 logger = logging.getLogger(__name__)
 

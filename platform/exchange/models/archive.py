@@ -5,11 +5,11 @@ from typing import Any, ClassVar, Self
 from django.db import models
 from django.urls import reverse
 
+from database.sql import rows_of
 from edigas.codes import DocumentCode
 from edigas.documents.acknowledgement import ACKNOWLEDGEMENT_CODES
 from edigas.reading import AnyDocument
 from registry.actors import Actor
-from registry.db.sql import rows_of
 from registry.models import Participant
 
 _KINDS = dict(DocumentCode.choices())

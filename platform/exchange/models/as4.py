@@ -10,10 +10,10 @@ from django.urls import reverse
 from django.utils import timezone
 
 import ebms
+from database.fields import code_field
 from edigas.codes import DocumentCode
 from exchange.models.archive import Message
 from registry.actors import Actor
-from registry.db.fields import code_field
 from registry.models import Participant
 
 EXPIRY_NOTICE = timedelta(days=30)

@@ -1,6 +1,6 @@
 from django.db import models
 
-from registry.db.fields import PeriodModel
+from database.fields import PeriodModel
 
 
 class Job(models.Model):

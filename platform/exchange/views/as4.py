@@ -9,12 +9,12 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_POST
 
 import ebms
+from api.formats import body_of
 from exchange import reception
 from exchange.as4 import receiving
 from exchange.models import Message, Transmission
 from registry.access import Request, open_to
 from registry.actors import PARTICIPANTS, Audience
-from registry.api.formats import body_of
 
 # By the name of the file that it is downloaded as.
 _EVIDENCE = {"message.mime": "packet", "answer.mime": "answer", "payload.xml.gz": "signed_payload"}

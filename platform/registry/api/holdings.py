@@ -6,9 +6,9 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from api.formats import ModelSerializer, MomentField, body_of, validated
 from registry.actors import PARTICIPANTS, Audience
 from registry.api.access import actor_of
-from registry.api.formats import ModelSerializer, MomentField, body_of, validated
 from registry.filters import CapacityFilter
 from registry.imports import import_file
 from registry.models import Holding, SoldBack

@@ -7,12 +7,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from api.formats import AmountField, GasDayField, validated
 from edigas.codes import Unit
 from edigas.faults import quoted
 from edigas.gas_days import gas_day, gas_day_of
 from registry.actors import PARTICIPANTS
 from registry.api.access import actor_of
-from registry.api.formats import AmountField, GasDayField, validated
 from registry.holdings import listing
 from registry.models import Point
 

@@ -1,0 +1,1 @@
+"""Names that released migrations import. The code is in `database`."""

@@ -4,9 +4,9 @@ from collections.abc import Collection
 
 from django.db.models import Q
 
+from database.fields import overlapping
 from edigas.codes import Direction
 from edigas.intervals import Interval
-from registry.db.fields import overlapping
 from registry.holdings.sweep import Positions, sweep
 from registry.models import CeilingEntry, Holding, Participant, Point, SoldBack
 

@@ -6,8 +6,8 @@ from datetime import datetime
 from decimal import Decimal
 from typing import TypeVar
 
+from database.bulk import batches, save_all
 from edigas.intervals import Interval, hull
-from registry.db.bulk import batches, save_all
 from registry.holdings import changes
 from registry.holdings.timeline import in_force
 from registry.models import Holding, Point, SoldBack

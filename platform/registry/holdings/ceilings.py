@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 
+from database.bulk import save_all
 from edigas.intervals import Interval
-from registry.db.bulk import save_all
 from registry.holdings.entries import Ceiling
 from registry.models import CeilingEntry
 

@@ -6,11 +6,11 @@ from datetime import datetime
 
 from django.utils import timezone
 
+from database.locks import Lock, lock
 from edigas.codes import Availability, Direction, Unit
 from edigas.faults import Fault, quoted, refuse_any
 from registry import audit, validation
 from registry.actors import Actor
-from registry.db.locks import Lock, lock
 from registry.holdings import bookings
 from registry.imports import differences
 from registry.imports.report import Report

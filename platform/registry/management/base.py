@@ -3,8 +3,8 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
+from database.schema import create_if_empty
 from edigas.faults import Refusal
-from registry.db.schema import create_if_empty
 
 
 class PlatformCommand(BaseCommand):

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Self, TypeVar
 from django.db import models
 from django.utils import timezone
 
+from database.fields import AmountField, PeriodModel, code_field, ends_after_start
 from edigas.codes import Availability, Direction, Unit
 from edigas.intervals import Interval
-from registry.db.fields import AmountField, PeriodModel, code_field, ends_after_start
 from registry.holdings.entries import Ceiling, Entry
 from registry.models.market import Participant, Point
 from registry.quantities import per_day

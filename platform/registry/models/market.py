@@ -6,9 +6,9 @@ from typing import Self
 from django.db import models
 from django.urls import reverse
 
+from database.fields import AmountField, code_field
 from edigas.codes import CodingScheme, Role
 from edigas.values import Identifier
-from registry.db.fields import AmountField, code_field
 
 PARTICIPANT_ROLES = (Role.TSO, Role.SHIPPER)
 

@@ -10,11 +10,11 @@ from django.core.checks import run_checks
 from django.core.management import call_command
 from django.urls import get_resolver
 
+from api.schema import JSON
 from auctions.models import Auction
 from capacity_platform.bodies import MAY_CARRY_A_BID
 from capacity_platform.server import adopt_address
 from exchange.models import Letter
-from registry.api.schema import JSON
 from tests.support import documents as make
 
 
@@ -50,7 +50,7 @@ def test_links_are_public_behind_a_proxy_that_passes_on_no_host(
     assert "https://capacity.example/accounts/password/reset/key/" in body
     assert "127.0.0.1" not in body
 
-    monkeypatch.setattr("registry.api.paging.PAGE_SIZE", 1)
+    monkeypatch.setattr("api.paging.PAGE_SIZE", 1)
     market.send(make.request("1"), make.request("2"))
     link = client.get("/api/v1/auctions/?state=open", headers={"Host": "127.0.0.1"}).json()["next"]
     first = Auction.objects.earliest("id").pk

@@ -100,7 +100,7 @@ def test_upload_lists_the_faults_and_then_accepts(market):
 
 
 def test_a_poller_pages_through_its_own_mailbox(market, monkeypatch):
-    monkeypatch.setattr("registry.api.paging.PAGE_SIZE", 2)
+    monkeypatch.setattr("api.paging.PAGE_SIZE", 2)
     market.send(*(make.request(f"R{number}") for number in range(3)))
     first = market.a.api.get("/api/v1/mailbox/?document_code=AOE").json()
     second = market.a.api.get(first["next"]).json()

@@ -9,8 +9,8 @@ from django.utils import timezone
 
 from capacity_platform.demo import market, story
 from capacity_platform.server import DEFAULT_BIND, Server, adopt_address
+from database.schema import migrate
 from registry.actors import COMMAND_LINE
-from registry.db.schema import migrate
 from registry.tokens import issue_token
 
 

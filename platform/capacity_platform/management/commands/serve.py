@@ -4,7 +4,7 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandParser
 
 from capacity_platform.server import DEFAULT_BIND, Server, adopt_address
-from registry.db.schema import migrate
+from database.schema import migrate
 
 
 class Command(BaseCommand):

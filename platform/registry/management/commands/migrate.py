@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management.commands import migrate
 
-from registry.db.schema import turn_to_migrate
+from database.schema import turn_to_migrate
 
 
 class Command(migrate.Command):

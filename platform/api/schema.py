@@ -6,8 +6,6 @@ from typing import Any
 from drf_spectacular.openapi import AutoSchema
 from rest_framework import permissions, serializers
 
-from registry.actors import Audience
-
 JSON = "application/json"
 _MEANINGS = {
     400: "A parameter or the body is malformed, or the body did not arrive whole",
@@ -64,7 +62,7 @@ class SchemaWithErrors(AutoSchema):
         is_write = self.method not in permissions.SAFE_METHODS
         parameters = [each for each in operation.get("parameters", []) if each["name"] != "after"]
         yield from (400, 401, 429, 500, 503)
-        if is_write or Audience.ANYONE not in getattr(self.view, "audiences", ()):
+        if is_write or not any(each.is_public for each in getattr(self.view, "audiences", ())):
             yield 403
         if any(each["in"] == "path" or each.get("required") for each in parameters):
             yield 404

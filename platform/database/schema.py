@@ -10,8 +10,8 @@ from pathlib import Path
 from django.core.management import call_command
 from django.db import DEFAULT_DB_ALIAS, connection, connections
 
-from registry.db.locks import Lock
-from registry.db.postgres.base import DatabaseWrapper as Postgres
+from database.locks import Lock
+from database.postgres.base import DatabaseWrapper as Postgres
 
 
 def migrate() -> None:

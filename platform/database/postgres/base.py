@@ -6,7 +6,7 @@ from typing import Any
 import psycopg
 from django.db.backends.postgresql import base
 
-from registry.db.postgres.driver import Connection, Cursor, Limits
+from database.postgres.driver import Connection, Cursor, Limits
 
 
 class DatabaseWrapper(base.DatabaseWrapper):

@@ -7,17 +7,12 @@ from typing import IO, Any
 
 from django.http import HttpRequest
 from django.utils.dateparse import parse_datetime
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import exceptions, negotiation, parsers, serializers, status
 from rest_framework.request import Request
 
-from edigas.codes import Reason
-from edigas.faults import Refusal, quoted
+from database import fields as model_fields
 from edigas.values import FIRST_YEAR, LAST_YEAR, Amount, plain
-from registry.db import fields as model_fields
-from registry.models import Participant
-from ui.cells import compact_code
 from ui.numbers import within_range
 
 
@@ -96,21 +91,6 @@ class GasDayField(serializers.DateField):
         day = super().to_internal_value(value)
         _require_known_year(day)
         return day
-
-
-@extend_schema_field(OpenApiTypes.STR)
-class ShipperField(serializers.CharField):
-    """A registered shipper, by its EIC."""
-
-    def to_representation(self, value: Any) -> str:
-        return str(value.eic)
-
-    def run_validation(self, data: Any = serializers.empty) -> Participant:
-        eic = compact_code(super().run_validation(data))
-        shipper = Participant.objects.shippers().filter(eic=eic).first()
-        if shipper is None:
-            raise Refusal(Reason.UNKNOWN_PARTY, f"{quoted(eic)} is no registered shipper.")
-        return shipper
 
 
 class ModelSerializer(serializers.ModelSerializer):

@@ -1,0 +1,1 @@
+"""Exact amounts, locks and bulk writes, alike on SQLite and PostgreSQL."""
