@@ -12,13 +12,13 @@ from django.conf import settings
 
 from benchmarks import harness
 from benchmarks.harness import Outcome
+from spreadsheets.writing import as_csv
 from tests.support import documents as make
 from tests.support import wire
 from tests.support.codes import POINT, TSO, eic
 from tests.support.deadlines import move_deadline
 from tests.support.deployment import Deployment
 from tests.support.servers import eventually, free_port
-from ui.spreadsheets.writing import as_csv
 
 SHIPPERS = [eic(f"S{n:06}") for n in range(100)]
 BIDS, SENDING_SECONDS = 1000, 0.7

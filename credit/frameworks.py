@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from credit.models import Limit
 from edigas.faults import quoted
+from notation.cells import squashed
 from registry.models import Participant
-from ui.cells import squashed
 
 
 def lookalike_warnings(tso: Participant, frameworks: Iterable[str]) -> list[str]:

@@ -19,8 +19,9 @@ from exchange import intake
 from exchange.models import Message
 from registry.actors import Actor
 from registry.models import Participant
-from ui import formats, progress
-from ui.spreadsheets.reading import read_rows
+from spreadsheets import progress
+from spreadsheets.reading import read_rows
+from ui import formats
 from ui.uploads import Load, Total, some_of
 
 

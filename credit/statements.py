@@ -13,11 +13,11 @@ from edigas.intervals import Interval, hull
 from edigas.reading import read_as
 from edigas.values import Identifier
 from edigas.writing import write
+from notation import cells
+from notation.dates import parse_moment
+from notation.numbers import parse_number
 from registry import validation
-from ui import cells
-from ui.dates import parse_moment
-from ui.numbers import parse_number
-from ui.spreadsheets.reading import Column, Row
+from spreadsheets.reading import Column, Row
 
 COLUMNS = (
     Column("shipper", validation.party_code),

@@ -15,14 +15,14 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["ebms", "edigas", "ui"]):
+with atheris.instrument_imports(include=["ebms", "edigas", "notation", "spreadsheets"]):
     import ebms  # noqa: F401
     import edigas
     from edigas.reading import DOCUMENT_CLASSES, heading_of
-    from ui import cells
-    from ui.dates import parse_moment
-    from ui.numbers import parse_number
-    from ui.spreadsheets.reading import Column, read_rows
+    from notation import cells
+    from notation.dates import parse_moment
+    from notation.numbers import parse_number
+    from spreadsheets.reading import Column, read_rows
 
 import openpyxl
 

@@ -15,8 +15,8 @@ from edigas.gas_days import gas_day_of, gas_day_start
 from edigas.intervals import Interval
 from edigas.values import Identifier
 from exchange.forms import DocumentForm
+from notation import cells
 from registry.models import Participant, Point
-from ui import cells
 from ui.fields import (
     AmountField,
     CodeField,

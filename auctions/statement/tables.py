@@ -2,7 +2,7 @@
 
 from auctions.models import Allocation
 from auctions.statement.trades import Debt
-from ui.spreadsheets.writing import Cents
+from spreadsheets.writing import Cents
 
 TRADE_HEADINGS = (
     "auction", "booking_reference", "tso", "shipper", "point", "start", "end", "quantity", "unit",

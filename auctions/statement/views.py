@@ -11,8 +11,8 @@ from auctions.statement.trades import all_of, by_currency, debts_for
 from edigas.gas_days import gas_day_of
 from registry.access import Request, open_to
 from registry.actors import PARTICIPANTS, Audience
+from ui.downloads import download
 from ui.paging import page_of
-from ui.spreadsheets.writing import download
 
 
 @open_to(Audience.OPERATOR, *PARTICIPANTS)

@@ -19,8 +19,8 @@ from registry.access import Request, open_to
 from registry.actors import Actor, Audience
 from registry.models import Participant
 from registry.quantities import total
+from ui.downloads import download
 from ui.paging import page_of
-from ui.spreadsheets.writing import download
 
 _BIDS_SHOWN = 15
 

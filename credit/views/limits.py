@@ -15,8 +15,8 @@ from exchange import intake
 from exchange.identity import new_identification, next_version
 from registry.access import Request, open_to
 from registry.actors import Audience
+from ui.downloads import download
 from ui.forms import form_page, posted, refusals_shown_on
-from ui.spreadsheets.writing import download
 from ui.uploads import progress_shown, tell_of_load
 
 

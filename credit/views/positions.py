@@ -10,8 +10,8 @@ from credit.models import CreditWarning
 from edigas.gas_days import gas_day_of
 from registry.access import Request, open_to
 from registry.actors import PARTICIPANTS, Audience
+from ui.downloads import download
 from ui.paging import page_of
-from ui.spreadsheets.writing import download
 
 
 @open_to(Audience.OPERATOR, *PARTICIPANTS)

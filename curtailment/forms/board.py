@@ -7,9 +7,9 @@ from curtailment.issuing.restoring import Profile
 from curtailment.models import CurtailmentSettings
 from curtailment.profiles import AdjacentAccount
 from edigas.codes import Unit
+from notation import cells
 from registry.models import Point
 from registry.quantities import per_day
-from ui import cells
 from ui.fields import AmountField, ParsedField
 from ui.forms import Form, ModelForm
 

@@ -9,13 +9,14 @@ from curtailment.planning.sharing import MAX_RESTRICTIONS, Restriction
 from edigas.codes import Direction, Unit
 from edigas.faults import Fault, quoted, refuse_any
 from edigas.intervals import Interval, hull
+from notation import cells
+from notation.dates import parse_moment
+from notation.numbers import parse_number
 from registry import validation
 from registry.models import Participant
 from registry.quantities import in_unit, per_day
-from ui import cells, formats
-from ui.dates import parse_moment
-from ui.numbers import parse_number
-from ui.spreadsheets.reading import Column, Reading, Row, read_rows
+from spreadsheets.reading import Column, Reading, Row, read_rows
+from ui import formats
 
 COLUMNS = (
     Column("point", validation.own_or_eic_code),

@@ -20,9 +20,9 @@ from curtailment.notices import tracking
 from curtailment.resharing import sending
 from registry.access import Request, open_to
 from registry.actors import PARTICIPANTS, Audience
+from ui.downloads import download
 from ui.forms import form_page, posted, refusals_flashed, refusals_shown_on
 from ui.paging import page_of
-from ui.spreadsheets.writing import download
 
 ISSUERS = (Audience.OPERATOR, Audience.TSO)
 _RECIPIENTS_A_PAGE = 15

@@ -29,9 +29,9 @@ from registry import audit
 from registry.access import Request, open_to
 from registry.actors import Audience
 from registry.models import Participant, Point
+from ui.downloads import download
 from ui.forms import form_page, posted, refusals_shown_on
 from ui.periods.presets import rest_of_gas_day
-from ui.spreadsheets.writing import download
 from ui.uploads import SpreadsheetForm
 
 

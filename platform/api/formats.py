@@ -13,7 +13,7 @@ from rest_framework.request import Request
 
 from database import fields as model_fields
 from edigas.values import FIRST_YEAR, LAST_YEAR, Amount, plain
-from ui.numbers import within_range
+from notation.numbers import within_range
 
 
 class Incomplete(exceptions.APIException):

@@ -7,10 +7,10 @@ from django.utils import timezone
 from companies.models import Subscription
 from exchange.as4 import certificates
 from exchange.as4.forms import CertificateField
+from notation import cells
 from registry import validation
 from registry.forms import MEMBER_ACCESS
 from registry.models import Point
-from ui import cells
 from ui.fields import ParsedField
 from ui.forms import Form, ModelForm, shown_when
 from ui.pickers import MultiPicker

@@ -4,10 +4,10 @@ from django import forms
 
 from edigas.codes import CURRENCIES, EURO, Role
 from edigas.values import Identifier
+from notation import cells
 from registry import market, validation
 from registry.models import Membership, OperatorContact, Participant, Point, SecurityPolicy, User
 from registry.models.market import PARTICIPANT_ROLES
-from ui import cells
 from ui.fields import CodeField, ParsedField, PriceField
 from ui.forms import Form, ModelForm
 from ui.pickers import Picker

@@ -11,7 +11,7 @@ from edigas.codes import CodingScheme
 from edigas.faults import quoted
 from edigas.rules import is_eic
 from edigas.values import Identifier
-from ui.cells import compact_code, text_up_to
+from notation.cells import compact_code, text_up_to
 
 _PARTY_EIC = re.compile(r"\d\dX[0-9A-Z-]{13}", re.ASCII)
 _OTHER_EIC = re.compile(r"\d\d[A-Z][0-9A-Z-]{13}", re.ASCII)

@@ -1,1 +1,1 @@
-"""Form fields, formats, charts and spreadsheets, shared by every screen."""
+"""Form fields, formats, charts, uploads and downloads, shared by every screen."""

@@ -9,8 +9,8 @@ from django import forms
 
 from edigas.codes import CURRENCIES, Code
 from edigas.values import FIRST_YEAR, LAST_YEAR, plain
-from ui import cells
-from ui.numbers import parse_number, unambiguous
+from notation import cells
+from notation.numbers import parse_number, unambiguous
 
 DATE_FORMATS = ["%Y-%m-%d", "%d.%m.%Y", "%d/%m/%Y", "%d-%m-%Y"]
 

@@ -11,10 +11,10 @@ from django.contrib import messages
 from django.core.cache import caches
 from django.http import HttpRequest
 
-from ui import progress
+from spreadsheets import progress
+from spreadsheets.reading import Reading
+from spreadsheets.sources.delimited import CODE_PAGES
 from ui.forms import Form
-from ui.spreadsheets.reading import Reading
-from ui.spreadsheets.sources.delimited import CODE_PAGES
 
 _NAMED = 5
 

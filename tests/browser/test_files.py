@@ -6,10 +6,10 @@ from playwright.sync_api import expect
 from credit.statements import COLUMNS
 from registry.imports import holdings
 from registry.models import Participant
+from spreadsheets import progress
+from spreadsheets.writing import as_csv
 from tests.support.codes import A
 from tests.support.market import HOLDING_HEADER, holding
-from ui import progress
-from ui.spreadsheets.writing import as_csv
 
 pytestmark = pytest.mark.browser
 

@@ -7,12 +7,12 @@ from playwright.sync_api import expect
 import edigas
 from exchange import courier
 from registry.models import User
+from spreadsheets.writing import as_xlsx
 from tests.browser.visitor import PHONE
 from tests.support import documents as make
 from tests.support.codes import POINT, TSO, A, B
 from tests.support.market import PASSWORD, holding, load_holdings
 from tests.support.races import together
-from ui.spreadsheets.writing import as_xlsx
 
 pytestmark = pytest.mark.browser
 

@@ -14,11 +14,11 @@ import edigas
 from auctions.models import Allocation, Auction
 from curtailment.models import Curtailment, Notice
 from edigas import Interval
+from spreadsheets.writing import as_csv
 from tests.congestion.model import FIRM, HOURS, INTERRUPTIBLE, KINDS, OWNERS, Cut, Model, Sale
 from tests.support import documents as make
 from tests.support.codes import POINT, A, B, C
 from tests.support.market import HOLDING_HEADER, holding
-from ui.spreadsheets.writing import as_csv
 
 
 class Play:

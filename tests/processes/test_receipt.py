@@ -16,6 +16,7 @@ import pytest
 
 import edigas
 from edigas.codes import Status
+from spreadsheets.writing import as_csv
 from tests.support import documents as make
 from tests.support import wire
 from tests.support.codes import OWN_POINT, SHIPPERS, TSO, A, B, C, D
@@ -23,7 +24,6 @@ from tests.support.deadlines import move_deadline
 from tests.support.deployment import Deployment
 from tests.support.market import HOLDING_HEADER, holding
 from tests.support.servers import Redis, eventually, free_port
-from ui.spreadsheets.writing import as_csv
 
 pytestmark = [
     pytest.mark.processes,

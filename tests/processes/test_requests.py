@@ -9,12 +9,12 @@ from pathlib import Path
 
 import pytest
 
+from spreadsheets.writing import as_csv
 from tests.support import documents as make
 from tests.support import wire
 from tests.support.codes import OWN_POINT, TSO, A, B
 from tests.support.deployment import Deployment
 from tests.support.market import HOLDING_HEADER, holding
-from ui.spreadsheets.writing import as_csv
 
 pytestmark = pytest.mark.processes
 HOLDINGS = "/api/v1/holdings/"

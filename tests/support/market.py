@@ -12,9 +12,9 @@ from registry.actors import COMMAND_LINE, Actor
 from registry.imports import import_file
 from registry.models import Participant
 from registry.tokens import issue_token
+from spreadsheets.writing import as_csv
 from tests.support import documents
 from tests.support.codes import ADJACENT, OWN_POINT, POINT, SHIPPERS, TSO
-from ui.spreadsheets.writing import as_csv
 
 PASSWORD = "correct horse battery"
 HOLDING_HEADER = (

@@ -1,8 +1,8 @@
 """The small market, grown to 300 shippers and 200 points."""
 
+from spreadsheets.writing import as_csv
 from tests.support.codes import POINT, SHIPPERS, TSO, eic
 from tests.support.market import holding, load, load_holdings
-from ui.spreadsheets.writing import as_csv
 
 # "Trader 006" to "Trader 300" follow the shippers A to E, and "Point 003" follows the TSO's two.
 TRADERS = {eic(f"TRADER{n:03}"): f"Trader {n:03}" for n in range(len(SHIPPERS) + 1, 301)}

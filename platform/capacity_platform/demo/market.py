@@ -15,7 +15,7 @@ from registry.imports import import_file
 from registry.imports.holdings import COLUMNS as HOLDING_COLUMNS
 from registry.market import set_exchange_rate
 from registry.models import OperatorContact, Participant, Point
-from ui.spreadsheets.writing import as_csv
+from spreadsheets.writing import as_csv
 
 
 def eic(kind: str, name: str) -> str:

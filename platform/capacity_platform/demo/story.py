@@ -31,7 +31,7 @@ from edigas.codes import EURO
 from edigas.gas_days import gas_day_of
 from edigas.reading import AnyDocument
 from exchange import due_work, intake
-from ui.spreadsheets.writing import as_csv
+from spreadsheets.writing import as_csv
 
 _ROUND_MINUTES = 30
 _REMARK = "A compressor has tripped. We expect to have most of it back by 14:00."

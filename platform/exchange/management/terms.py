@@ -9,8 +9,8 @@ from edigas.codes import DocumentCode
 from exchange.as4.agreements import Terms
 from exchange.models import Agreement, Route
 from exchange.models.as4 import Way
+from notation.cells import compact_code
 from registry.models import Participant
-from ui.cells import compact_code
 
 
 def add_arguments(parser: ArgumentParser) -> None:

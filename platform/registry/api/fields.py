@@ -6,8 +6,8 @@ from rest_framework import serializers
 
 from edigas.codes import Reason
 from edigas.faults import Refusal, quoted
+from notation.cells import compact_code
 from registry.models import Participant
-from ui.cells import compact_code
 
 
 @extend_schema_field(OpenApiTypes.STR)

@@ -12,7 +12,7 @@ from registry.holdings import changes
 from registry.holdings.timeline import in_force
 from registry.models import Holding, Point, SoldBack
 from registry.quantities import total
-from ui import progress
+from spreadsheets import progress
 
 C = TypeVar("C", Holding, SoldBack)
 

@@ -12,7 +12,7 @@ from edigas.faults import Refusal
 from registry.actors import Actor
 from registry.imports import holdings, market
 from registry.imports.report import Report
-from ui.spreadsheets.reading import Column, Rows, read_rows
+from spreadsheets.reading import Column, Rows, read_rows
 
 
 @dataclass(frozen=True)

@@ -9,16 +9,18 @@ from django.utils import timezone
 from database.locks import Lock, lock
 from edigas.codes import Availability, Direction, Unit
 from edigas.faults import Fault, quoted, refuse_any
+from notation import cells
+from notation.dates import parse_moment
+from notation.numbers import parse_number
 from registry import audit, validation
 from registry.actors import Actor
 from registry.holdings import bookings
 from registry.imports import differences
 from registry.imports.report import Report
 from registry.models import Holding, Participant, Point, SoldBack
-from ui import cells, formats, progress
-from ui.dates import parse_moment
-from ui.numbers import parse_number
-from ui.spreadsheets.reading import Column, Row, Rows
+from spreadsheets import progress
+from spreadsheets.reading import Column, Row, Rows
+from ui import formats
 
 COLUMNS = (
     Column("tso", validation.party_code),

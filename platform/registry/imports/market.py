@@ -6,13 +6,15 @@ from typing import Any
 
 from edigas.faults import Fault, Refusal, refuse_any
 from edigas.values import Identifier
+from notation import cells
 from registry import market, validation
 from registry.actors import Actor
 from registry.imports.report import Report
 from registry.models import Participant, Point
 from registry.models.market import PARTICIPANT_ROLES
-from ui import cells, formats, progress
-from ui.spreadsheets.reading import Column, Row, Rows
+from spreadsheets import progress
+from spreadsheets.reading import Column, Row, Rows
+from ui import formats
 from ui.uploads import Total
 
 _OVERRIDE = Column("override_check", cells.yes_or_no, required=False)

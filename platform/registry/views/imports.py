@@ -6,9 +6,9 @@ from django.shortcuts import redirect, render
 from registry.access import Request, open_to
 from registry.actors import Audience
 from registry.imports import KINDS, import_file
+from ui.downloads import download
 from ui.forms import posted, refusals_shown_on
 from ui.periods import MomentField
-from ui.spreadsheets.writing import download
 from ui.uploads import SpreadsheetForm, progress_of, progress_shown, some_of, tell_of_load
 
 

@@ -12,9 +12,9 @@ from registry.filters import CapacityFilter, PointFilter
 from registry.forms import ExchangeRateForm, PointForm
 from registry.imports.holdings import COLUMNS
 from registry.models import ExchangeRate, Holding, Point, SoldBack
+from ui.downloads import download
 from ui.forms import form_page, posted, refusals_shown_on
 from ui.paging import page_of
-from ui.spreadsheets.writing import download
 
 
 @open_to(Audience.OPERATOR)

@@ -15,12 +15,12 @@ from registry.actors import PARTICIPANTS, Actor, Audience
 from registry.holdings import listing
 from registry.holdings.charts import chart_of
 from registry.models import Holding, Participant, Point
+from ui.downloads import download
 from ui.fields import CodeField, DayField
 from ui.forms import Form
 from ui.paging import page_of
 from ui.periods.presets import gas_days
 from ui.pickers import Picker
-from ui.spreadsheets.writing import download
 
 _COLUMNS = "shipper name account direction start end unit booked sold_back held usable"
 _SPANS = [(1, "1 gas day"), (7, "7 gas days"), (31, "31 gas days"), (92, "92 gas days")]

@@ -7,7 +7,7 @@ from django import forms
 
 from edigas.gas_days import FIRST_HOUR, MARKET_ZONE, OPEN_END
 from edigas.values import LAST_YEAR
-from ui.dates import local_moments
+from notation.dates import local_moments
 from ui.fields import DayField
 
 _GAS_DAY_BEGINS = time(FIRST_HOUR)

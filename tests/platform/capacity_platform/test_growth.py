@@ -18,10 +18,10 @@ from edigas import Interval
 from edigas.codes import Role
 from exchange import deliveries, due_work
 from exchange.deliveries import Result
+from spreadsheets.writing import as_csv
 from tests.support import documents as make
 from tests.support.codes import ADJACENT, POINT, TSO, A, B, C, eic
 from tests.support.market import holding, load, load_holdings
-from ui.spreadsheets.writing import as_csv
 
 pytestmark = pytest.mark.sqlite
 DAYS_OF_HISTORY = 6

@@ -6,10 +6,10 @@ from django.core.management import CommandError, call_command
 
 from edigas import Refusal
 from registry.models import ApiToken, Holding, Participant, Point
+from spreadsheets.writing import as_csv
 from tests.support import forms
 from tests.support.codes import ADJACENT, OWN_POINT, STRANGER, TSO, A, B
 from tests.support.market import HOLDING_HEADER, holding, load, load_holdings, text_of
-from ui.spreadsheets.writing import as_csv
 
 
 def test_a_file_with_faults_changes_nothing_and_lists_them_all(market, tmp_path):

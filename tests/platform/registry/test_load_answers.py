@@ -8,11 +8,11 @@ from django.core.management import call_command
 
 from registry.imports import holdings
 from registry.models import Holding, SoldBack
+from spreadsheets import progress
+from spreadsheets.writing import as_csv
 from tests.support import forms
 from tests.support.codes import A, B
 from tests.support.market import HOLDING_HEADER, holding, load, load_holdings, text_of
-from ui import progress
-from ui.spreadsheets.writing import as_csv
 
 SMALLER = as_csv([[*HOLDING_HEADER, "remark"], [*holding(A, "A1", 40), "x"]])
 

@@ -8,10 +8,10 @@ from auctions.models import Auction, Bid
 from edigas import Identifier
 from edigas.codes import CodingScheme
 from exchange.models import Alert
+from spreadsheets.writing import as_csv
 from tests.support import documents as make
 from tests.support.codes import POINT, A, B
 from tests.support.market import HOLDING_HEADER, holding, load_holdings, positions_of
-from ui.spreadsheets.writing import as_csv
 
 
 def post(market, *rows, query=""):

@@ -7,12 +7,12 @@ from typing import Any
 
 from django.core.management import CommandParser
 
+from notation.dates import parse_moment
 from registry.actors import COMMAND_LINE
 from registry.imports import KINDS, import_file
 from registry.imports.report import Report
 from registry.management.base import PlatformCommand
-from ui import progress
-from ui.dates import parse_moment
+from spreadsheets import progress
 
 
 def _moment(text: str) -> datetime:

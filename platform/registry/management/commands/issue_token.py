@@ -2,11 +2,11 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
+from notation.cells import compact_code
 from registry.actors import COMMAND_LINE
 from registry.management.base import PlatformCommand
 from registry.models import Participant
 from registry.tokens import issue_token
-from ui.cells import compact_code
 
 
 class Command(PlatformCommand):

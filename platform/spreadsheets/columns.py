@@ -1,0 +1,37 @@
+"""What a kind of file is to hold."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from notation.dates import parse_moment, read_moment
+from notation.numbers import is_number, parse_number
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: str
+    parse: Callable[[str], Any]
+    required: bool = True
+    # For numbers, the column that gives their measure: "unit" or "currency".
+    measured_in: str = ""
+    # Whether a heading that is nearly this one's is taken for a slip, if this one is missing.
+    is_spelling_checked: bool = True
+
+    @property
+    def holds_numbers(self) -> bool:
+        return self.parse is parse_number
+
+    @property
+    def holds_moments(self) -> bool:
+        return self.parse is parse_moment
+
+    def could_hold(self, text: str) -> bool:
+        """Whether the text is of this column's kind, even if it is ambiguous."""
+        if self.holds_numbers:
+            return is_number(text)
+        try:
+            (read_moment if self.holds_moments else self.parse)(text)
+        except ValueError:
+            return False
+        return bool(text)

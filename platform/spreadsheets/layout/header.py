@@ -1,0 +1,114 @@
+"""Which column stands where."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import islice
+
+from openpyxl.utils import get_column_letter
+
+from edigas.faults import quoted
+from notation.cells import squashed
+from spreadsheets.columns import Column
+from spreadsheets.qualifiers import is_qualifier
+from spreadsheets.sources.grid import Cells, Line
+
+# So few fit many a line by chance.
+FEW_COLUMNS = 3
+_MAX_HEADING = 100
+_MAX_LEADING_CELLS = 3
+# In whatever spelling, or as a spreadsheet's number for the day.
+_DATE = re.compile(r"\d[-/. ]+\w{1,9}[-/. ]+\d|\d{5}|20\d\d")
+_LAST_LETTERED = 18_277  # ZZZ
+
+
+class Header:
+    """A line, taken as the headings of these columns."""
+
+    def __init__(self, line: Line, columns: Sequence[Column]) -> None:
+        self.line, self.columns = line, columns
+        self.headings = {
+            at: " ".join(str(cell)[:_MAX_HEADING].split()) for at, cell in line.cells.items()
+        }
+        self.positions: dict[Column, int] = {}
+        # What a heading adds to the name, as in "quantity (kWh/d)" or "start UTC".
+        self.qualifiers: dict[Column, str] = {}
+        self.doubled: list[Column] = []
+        by_name = defaultdict(list)
+        for at, heading in self.headings.items():
+            by_name[squashed(heading)].append(at)
+        for column in columns:
+            self._place(column, by_name.get(squashed(column.name), []))
+
+    def _place(self, column: Column, named: list[int]) -> None:
+        found = dict.fromkeys(named, "")
+        if column.holds_numbers or column.holds_moments:
+            found = {at: _symbols_in(self.headings[at]) for at in named} or {
+                at: qualifier
+                for at, heading in self.headings.items()
+                if (qualifier := _qualifier(heading, column.name))
+            }
+        if len(found) > 1:
+            self.doubled.append(column)
+        for at, qualifier in list(found.items())[:1]:
+            self.positions[column] = at
+            if qualifier:
+                self.qualifiers[column] = qualifier
+
+    @property
+    def lacking(self) -> list[Column]:
+        in_headings = {column.measured_in for column in self.qualifiers}
+        return [
+            column
+            for column in self.columns
+            if column.required and column not in self.positions and column.name not in in_headings
+        ]
+
+    def label(self, at: int) -> str:
+        """The heading, or else the column's letter."""
+        if at in self.headings:
+            return quoted(self.headings[at])
+        return get_column_letter(at + 1) if at <= _LAST_LETTERED else str(at + 1)
+
+    def could_head(self, cells: Cells) -> bool:
+        """Whether these look like a row of the table, if perhaps with a slip or two."""
+        required = [(column, at) for column, at in self.positions.items() if column.required]
+        misfits = sum(not column.could_hold(str(cells.get(at, ""))) for column, at in required)
+        return misfits <= (len(required) - 1) // 3
+
+    def could_head_if_moved(self, cells: Cells) -> bool:
+        """Whether these look like a row of the table, but further left or right."""
+        first = min(at for column, at in self.positions.items() if column.required)
+        if sum(column.required for column in self.positions) <= FEW_COLUMNS:
+            return False
+        return any(
+            self.could_head(moved) and self.is_dated(moved)
+            for moved in (
+                self._moved(cells, start - first) for start in islice(cells, _MAX_LEADING_CELLS)
+            )
+        )
+
+    def _moved(self, cells: Cells, by: int) -> Cells:
+        return {at: cells.get(at + by, "") for at in self.positions.values()}
+
+    def is_dated(self, cells: Cells) -> bool:
+        """Unlike the line of a summary, where the table's rows have periods."""
+        dates = [at for column, at in self.positions.items() if column.holds_moments]
+        return not dates or any(_DATE.search(str(cells.get(at, ""))) for at in dates)
+
+
+def _symbols_in(heading: str) -> str:
+    return "".join(char for char in heading if char == "%" or unicodedata.category(char) == "Sc")
+
+
+def _qualifier(heading: str, name: str) -> str:
+    """Whatever follows the name in brackets, or a known qualifier on either side of it."""
+    text = heading.replace("_", " ").strip(" *:")
+    if not text.lower().startswith(name) and not text.lower().endswith(name):
+        return ""
+    if bracketed := re.fullmatch(rf"{name} ?[(\[{{](?:in )?(.+)[)\]}}]", text, re.IGNORECASE):
+        return bracketed[1].strip()
+    beside = re.fullmatch(rf"{name}[ ,/:-]*(?:in )?(.+)|(.+?)[ ,/:-]+{name}", text, re.IGNORECASE)
+    rest = (beside[1] or beside[2]) if beside else ""
+    return rest if is_qualifier(rest) else ""

@@ -1,0 +1,212 @@
+"""A file's dates and times, read together since each may show how the others are meant."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import UTC, datetime, time, timedelta
+from functools import cache
+
+from edigas.faults import Fault, quoted
+from edigas.gas_days import FIRST_HOUR
+from notation.dates import DAY_FIRST, ORDER_ADVICE, WrittenMoment, read_moment
+from notation.zones import MARKET_TIME, Zone, zone_named
+from spreadsheets import qualifiers
+from spreadsheets.columns import Column
+from spreadsheets.meaning import date_order
+from spreadsheets.meaning.context import Context
+from spreadsheets.meaning.texts import text_of
+from spreadsheets.sources.grid import Cell, DateCell, Line, NumberCell
+
+_MIDNIGHT, _GAS_DAY_START = time(), time(FIRST_HOUR)
+# A whole day is often exported with one of these.
+_DAY_BOUNDS = {None, _MIDNIGHT, _GAS_DAY_START, time(23, 59), time(FIRST_HOUR - 1, 59)}
+_MONTH_FIRST = re.compile(
+    r"(?<![\d/])(0?[1-9]|1[0-2])/(1[3-9]|2\d|3[01])/(20)?\d\d\b|\bmm?[/.-]dd?[/.-]yy", re.IGNORECASE
+)
+
+
+class Moments:
+    def __init__(self, context: Context) -> None:
+        self.context, self.header, self.table = context, context.header, context.table
+        self.positions = [self.header.positions[column] for column in context.moments]
+        self.written: dict[Cell, WrittenMoment] = {}
+        # The different periods, each with the first row that has it.
+        self.periods: dict[tuple[WrittenMoment, ...], int] = {}
+        rows: dict[tuple[Cell, ...], int] = {}
+        for line in self.table.lines if self.positions else ():
+            rows.setdefault(self._cells(line), line.number)
+        self.whole_days: set[tuple[Cell, ...]] = set()
+        for cells, number in rows.items():
+            with suppress(ValueError):  # Reported when its row is read.
+                self.periods.setdefault(period := tuple(map(self._written, cells)), number)
+                if _is_whole_days(period):
+                    self.whole_days.add(cells)
+        self.has_hours = any(map(_has_hours, self.periods))
+        self.zones_used: dict[str, None] = {}
+        self._moment = cache(self._moment_in)
+
+    def _cells(self, line: Line) -> tuple[Cell, ...]:
+        return tuple(line.cells.get(at, "") for at in self.positions)
+
+    def _written(self, cell: Cell) -> WrittenMoment:
+        if cell not in self.written:
+            self.written[cell] = read_moment(_spelt(cell))
+        return self.written[cell]
+
+    def value_of(self, line: Line, column: Column) -> datetime:
+        cell = line.cells[self.header.positions[column]]
+        written = self._written(cell)
+        if written.clock is None and (heading := self.context.clock_beside(line, column)):
+            raise ValueError(
+                f"The column {heading} gives a time of day, which cannot be used there. "
+                "Put the date and the time in one cell, like 2027-01-31 14:00."
+            )
+        is_hourly = self.has_hours and self._cells(line) not in self.whole_days
+        return self._moment(cell, tuple(self._zones_stated(line, column)), is_hourly)
+
+    def _zones_stated(self, line: Line, column: Column) -> Iterator[str]:
+        if column in self.header.qualifiers:
+            yield self.header.qualifiers[column]
+        for at in self.context.zones[column]:
+            yield str(line.cells.get(at, ""))
+
+    def _moment_in(self, cell: Cell, stated: tuple[str, ...], is_hourly: bool) -> datetime:
+        written = self._written(cell)
+        # A time in UTC beside a zone is the usual way to store a local time.
+        if written.clock is None or (written.zone and written.zone.clocks is UTC):
+            stated = ()
+        zones = [_zone(name) for name in stated if name or not written.zone]
+        if written.zone or not zones:
+            zones.append(written.zone or self.context.zone or MARKET_TIME)
+        moment = written.moment(zones[0], midnight_is_meant=is_hourly)
+        for zone in zones if len(zones) > 1 and written.clock is not None else ():
+            if moment not in zone.moments(datetime.combine(written.day, written.clock or time())):
+                names = " and ".join(each.name for each in zones)
+                raise ValueError(f"{quoted(written.text)} is given in both {names}. Keep one.")
+        name = "gas days from 06:00 CET/CEST" if written.clock is None else zones[-1].name
+        self.zones_used[name] = None
+        return moment
+
+    @property
+    def date_order(self) -> str:
+        """In words."""
+        orders = (
+            "date cells" if isinstance(cell, DateCell) else written.order
+            for cell, written in self.written.items()
+        )
+        return ", ".join(dict.fromkeys(orders))
+
+    def notes(self) -> Iterator[str]:
+        bare = (each for each in self.written.values() if not each.zone)
+        if self.has_hours and any(each.clock == _MIDNIGHT for each in bare):
+            yield "00:00 is read as midnight, since other times have hours."
+        if (zone := self.context.zone) and zone != MARKET_TIME and zone.name in self.zones_used:
+            yield f"The zone {zone.name} is taken from the title."
+        if example := date_order.left_open(self.written.values()):
+            yield f"No date proves the order: {quoted(example.text)} is read as {_day(example)}."
+
+    def zone_faults(self) -> Iterator[Fault]:
+        """Bare dates, and times that name their zone, leave no doubt."""
+        unzoned = {
+            column
+            for period in self.periods
+            for column, each in zip(self.context.moments, period, strict=True)
+            if each.clock is not None and not each.zone
+        }
+        headed = {each: self.header.qualifiers.get(each) for each in self.context.moments}
+        if any(not (headed[each] or self.context.zones[each]) for each in unzoned):
+            yield from dict.fromkeys(self.context.zone_doubts)
+        others = [name for name in headed.values() if name and not _zone(name).keeps_market_time]
+        for column in unzoned if others else ():
+            if not (headed[column] or self.context.zones[column] or self.context.zone):
+                message = f"Is this column in {others[0]} too? Name its zone in its heading."
+                yield self.table.sheet.fault(self.header.line.number, message, column.name)
+
+    def order_faults(self) -> Iterator[Fault]:
+        if found := self._swapped_by_a_spreadsheet() or self._month_first():
+            row, sign = found
+            yield self.table.sheet.fault(row, f"{sign} {ORDER_ADVICE}")
+
+    def _month_first(self) -> tuple[int, str] | None:
+        if not (example := date_order.left_open(self.written.values())):
+            return None
+        if found := date_order.sign_of_month_first(self.periods):
+            return found
+        others = (
+            (self.header.line.number, text)
+            for values in (self.header.headings.values(), *self.table.other_columns.values())
+            for text in values
+        )
+        for row, text in (*self.context.remarks(), *others) if example.gap == "/" else ():
+            if sign := _MONTH_FIRST.search(text):
+                message = (
+                    f"Elsewhere the file has the month first, in {quoted(sign[0])}, so "
+                    f"{quoted(example.text)} may be {_day(example.month_first)}."
+                )
+                return row, message
+        return None
+
+    def _swapped_by_a_spreadsheet(self) -> tuple[int, str] | None:
+        """One set to month first turns 01/02 into 2 January, and leaves 13/02 as text."""
+        cells = [cell for cell in self.written if isinstance(cell, DateCell)]
+        texts = [each for cell, each in self.written.items() if not isinstance(cell, DateCell)]
+        if not (
+            texts
+            and all(each.order == DAY_FIRST and each.gap == "/" for each in texts)
+            and all(each.day.day > 12 for each in texts)
+            and all(each.stored.day <= 12 and each.format.may_show_month_first for each in cells)
+        ):
+            return None
+        for line in self.table.lines:
+            for cell in self._cells(line):
+                if isinstance(cell, DateCell) and cell.stored.day != cell.stored.month:
+                    return line.number, (
+                        f"A date cell holds {cell.stored.day} {cell.stored:%B %Y} while "
+                        f"{quoted(texts[0].text)} stayed text: the spreadsheet program has "
+                        "probably swapped day and month."
+                    )
+        return None
+
+
+def _day(written: WrittenMoment) -> str:
+    return f"{written.day.day} {written.day:%B %Y}"
+
+
+def _zone(name: str) -> Zone:
+    if zone := zone_named(name):
+        return zone
+    problem = f"The time zone {quoted(name)} is not known" if name else "The time zone is empty"
+    raise ValueError(f"{problem}; write one like UTC, +01:00 or Europe/London.")
+
+
+def _is_whole_days(period: tuple[WrittenMoment, ...]) -> bool:
+    """Several, from midnight to midnight, which is how bare dates are exported."""
+    is_long = period[-1].day - period[0].day > timedelta(days=1)
+    return is_long and all(each.clock in (None, _MIDNIGHT, time(23, 59)) for each in period)
+
+
+def _has_hours(period: tuple[WrittenMoment, ...]) -> bool:
+    clocks = tuple(each.clock for each in period)
+    # From midnight to 06:00, or the other way round, within one gas day.
+    is_part_of_a_day = set(clocks) == {_MIDNIGHT, _GAS_DAY_START} and (
+        period[-1].day - period[0].day == timedelta(days=clocks[0] == _GAS_DAY_START)
+    )
+    return is_part_of_a_day or not _DAY_BOUNDS.issuperset(clocks)
+
+
+def _spelt(cell: Cell) -> str:
+    if isinstance(cell, NumberCell):
+        raise ValueError(f"{quoted(cell)} is a number, not a date. Format the cell as a date.")
+    if not isinstance(cell, DateCell):
+        return text_of(cell)
+    if cell.format.shows_time:
+        words = cell.format.sections[0].words
+        zones = [each.name for each in qualifiers.zones_in(words)] or re.findall("Z$", words)
+        return " ".join([str(cell), *zones])
+    if cell.stored.time() == _MIDNIGHT:
+        return str(cell.stored.date())
+    if cell.stored.time() == _GAS_DAY_START:
+        return str(cell)
+    raise ValueError(
+        f"This cell shows only a date, but stores {cell}. Show the time, or type the date again."
+    )
