@@ -8,7 +8,8 @@ class AuctionsConfig(AppConfig):
         from auctions import lifecycle, requests
         from auctions.bidding import shortfalls, taking
         from edigas.codes import DocumentCode
-        from exchange import due_work, handlers
+        from exchange.inbound import handlers
+        from exchange.jobs import due_work
         from registry.holdings import changes
 
         handlers.register(

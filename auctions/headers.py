@@ -8,8 +8,8 @@ from django.conf import settings
 
 from auctions.models import Auction
 from edigas.codes import DocumentCode
-from exchange import outbox
-from exchange.handlers import from_platform
+from exchange.inbound.handlers import from_platform
+from exchange.outbound import outbox
 from registry.models import Participant
 
 

@@ -12,7 +12,8 @@ from auctions.models import Auction
 from auctions.results import closing
 from edigas.codes import Reason
 from edigas.faults import Refusal
-from exchange import due_work, reception
+from exchange import reception
+from exchange.jobs import due_work
 from registry import audit
 from registry.actors import Actor
 

@@ -8,7 +8,7 @@ from auctions.models import Auction
 from auctions.results.documents import cancellations
 from edigas.codes import DocumentCode
 from edigas.documents.specification import AuctionSpecification, SpecifiedCapacity, SpecifiedPeriod
-from exchange import outbox
+from exchange.outbound import outbox
 from registry.models import Participant
 
 

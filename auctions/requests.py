@@ -14,7 +14,7 @@ from edigas.codes import EURO, Reason
 from edigas.documents.request import AuctionRequest, RequestedCapacity
 from edigas.faults import Fault, Refusal, quoted
 from edigas.values import plain
-from exchange.handlers import Submission
+from exchange.inbound.handlers import Submission
 from registry.models import ExchangeRate, Participant, Point
 from ui import formats
 

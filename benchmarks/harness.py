@@ -16,7 +16,7 @@ import edigas
 from database.schema import migrate
 from edigas.codes import CodingScheme, Role
 from edigas.reading import AnyDocument
-from exchange import intake
+from exchange.inbound import intake
 from exchange.models import Message
 from registry.actors import COMMAND_LINE, Actor
 from registry.models import Participant, Point

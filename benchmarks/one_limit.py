@@ -7,7 +7,7 @@ from statistics import median
 import edigas
 from benchmarks import harness
 from benchmarks.harness import Outcome
-from exchange import due_work
+from exchange.jobs import due_work
 from registry.models import Participant
 from tests.support import documents as make
 from tests.support.codes import eic

@@ -14,8 +14,8 @@ from django.db import connection
 
 from benchmarks import broadcast, harness
 from benchmarks.harness import Outcome
-from exchange import courier
 from exchange.models import Delivery
+from exchange.outbound import courier
 
 HEALTHY = 980
 

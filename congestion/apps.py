@@ -6,7 +6,7 @@ class CongestionConfig(AppConfig):
 
     def ready(self) -> None:
         from congestion import settling
-        from exchange import due_work
+        from exchange.jobs import due_work
         from registry.holdings import changes
 
         due_work.register(settling.SETTLE, settling.settle_by_id)

@@ -17,9 +17,10 @@ from edigas.codes import EURO, Availability, DocumentCode, Mechanism, Reason
 from edigas.documents.request import AuctionRequest, RequestedCapacity
 from edigas.faults import Refusal, quoted
 from edigas.intervals import Interval
-from exchange import due_work, intake
-from exchange.handlers import to_platform
-from exchange.identity import new_identification
+from exchange.inbound import intake
+from exchange.inbound.handlers import to_platform
+from exchange.inbound.identity import new_identification
+from exchange.jobs import due_work
 from registry import audit
 from registry.actors import Actor
 from ui import formats

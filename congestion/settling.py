@@ -13,9 +13,11 @@ from database.locks import Lock, lock
 from edigas.codes import Reason
 from edigas.faults import Refusal
 from edigas.intervals import Interval
-from exchange import alerts, due_work, intake
-from exchange.handlers import to_platform
-from exchange.identity import new_identification
+from exchange.inbound import intake
+from exchange.inbound.handlers import to_platform
+from exchange.inbound.identity import new_identification
+from exchange.jobs import due_work
+from exchange.outbound import alerts
 from registry.actors import Actor
 from registry.holdings.changes import Cause, Change
 from ui import formats

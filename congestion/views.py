@@ -18,7 +18,7 @@ from curtailment.models import CurtailmentSettings
 from curtailment.planning.overview import by_account
 from edigas.documents.common import AMOUNT, INTERVAL
 from edigas.gas_days import gas_day_of
-from exchange.identity import new_identification
+from exchange.inbound.identity import new_identification
 from registry.access import Request, open_to
 from registry.actors import Audience
 from ui.forms import Form, form_page, posted, refusals_shown_on

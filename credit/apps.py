@@ -7,7 +7,8 @@ class CreditConfig(AppConfig):
     def ready(self) -> None:
         from credit import ledger, limits, reports, warnings
         from edigas.codes import DocumentCode
-        from exchange import due_work, handlers
+        from exchange.inbound import handlers
+        from exchange.jobs import due_work
 
         handlers.register(limits.take_limits, DocumentCode.CREDIT_LIMITS)
         due_work.register(ledger.REVIEW, warnings.review)

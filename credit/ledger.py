@@ -12,7 +12,7 @@ from django.db import connection
 
 from credit.models import FIGURES, LedgerEntry, Limit, Use
 from database.bulk import save_all
-from exchange import due_work
+from exchange.jobs import due_work
 
 REVIEW, REVIEW_CHANGES = "credit.review", "credit.review_changes"
 figures_of = attrgetter(*FIGURES)

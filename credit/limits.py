@@ -15,7 +15,7 @@ from edigas.codes import Reason, Status
 from edigas.documents.credit import CreditLimits, StatedLimit
 from edigas.faults import Fault, quoted
 from edigas.gas_days import gas_day_of, gas_day_start
-from exchange.handlers import Submission
+from exchange.inbound.handlers import Submission
 from registry.models import Participant
 
 Known = dict[tuple[int, str], Limit]

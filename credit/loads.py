@@ -15,7 +15,7 @@ from credit import frameworks, statements
 from credit.models import LedgerEntry, Limit, LimitFigures
 from credit.validity import in_gas_days
 from edigas.intervals import Interval
-from exchange import intake
+from exchange.inbound import intake
 from exchange.models import Message
 from registry.actors import Actor
 from registry.models import Participant

@@ -15,10 +15,11 @@ from edigas.documents.credit import CreditLimits, ShipperLimits, StatedLimit
 from edigas.faults import Refusal
 from edigas.gas_days import gas_day, gas_day_of
 from edigas.intervals import hull
-from exchange import due_work, outbox
-from exchange.handlers import from_platform
-from exchange.identity import new_identification
+from exchange.inbound.handlers import from_platform
+from exchange.inbound.identity import new_identification
+from exchange.jobs import due_work
 from exchange.models import Message
+from exchange.outbound import outbox
 from registry import audit
 from registry.actors import Actor
 from registry.models import Participant

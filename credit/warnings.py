@@ -13,7 +13,8 @@ from credit.models import CreditSettings, CreditWarning, Limit
 from credit.validity import first_and_last_gas_day
 from database.locks import Lock, lock
 from edigas.gas_days import gas_day, gas_day_of
-from exchange import alerts, due_work
+from exchange.jobs import due_work
+from exchange.outbound import alerts
 from registry.models import Participant
 from ui import formats
 

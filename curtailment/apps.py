@@ -10,7 +10,8 @@ class CurtailmentConfig(AppConfig):
         from curtailment.notices import originals, tracking
         from curtailment.resharing import review, sending
         from edigas.codes import DocumentCode
-        from exchange import acknowledgements, due_work, handlers
+        from exchange.inbound import acknowledgements, handlers
+        from exchange.jobs import due_work
         from registry.holdings import changes
 
         codes = DocumentCode.CHANGED_CAPACITY, DocumentCode.TOTAL_CAPACITY

@@ -9,7 +9,7 @@ from django.db import connection
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
-from exchange import due_work
+from exchange.jobs import due_work
 from exchange.models import Job, Message
 from tests.support import needs, official, servers
 from tests.support.market import Market

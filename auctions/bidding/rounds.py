@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from auctions.clearing import clock
 from auctions.models import Auction, Round, RoundOffer
 from edigas.intervals import Interval
-from exchange import uptime
+from exchange.jobs import uptime
 
 # Nobody could bid in a shorter one, so the auction's end stops the clock before it.
 SHORTEST_ROUND = timedelta(seconds=30)

@@ -9,7 +9,7 @@ from auctions.models import Allocation, Auction, Bid
 from credit import uses
 from credit.models import Use
 from edigas.gas_days import gas_day_of
-from exchange import alerts
+from exchange.outbound import alerts
 from registry.quantities import ZERO
 from ui import formats
 

@@ -4,8 +4,8 @@ from datetime import datetime
 
 from auctions.bidding import exposure
 from auctions.models import Auction
-from exchange import alerts
 from exchange.models import Alert
+from exchange.outbound import alerts
 from registry.holdings.changes import Cause, Change
 from registry.models import Participant
 

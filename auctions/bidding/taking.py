@@ -17,7 +17,7 @@ from edigas.documents.bid import AuctionBid
 from edigas.faults import Refusal
 from edigas.values import plain
 from exchange import reception
-from exchange.handlers import Submission
+from exchange.inbound.handlers import Submission
 from registry.quantities import ZERO
 from ui import formats
 

@@ -13,8 +13,8 @@ from edigas.documents.bid import AuctionBid
 from edigas.documents.common import MAX_VERSION
 from edigas.reading import read_as
 from exchange.forms import DocumentForm
-from exchange.handlers import to_platform
-from exchange.identity import new_identification
+from exchange.inbound.handlers import to_platform
+from exchange.inbound.identity import new_identification
 from registry.models import Participant
 from ui.fields import AmountField, PriceField, ReferenceField
 from ui.forms import side_by_side

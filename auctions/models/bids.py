@@ -8,7 +8,7 @@ from auctions.models.auction import Auction
 from credit.models import Use
 from database.fields import AmountField
 from database.sql import rows_of
-from exchange.identity import is_generated
+from exchange.inbound.identity import is_generated
 from exchange.models import Message
 from registry.models import Participant
 from registry.quantities import ZERO

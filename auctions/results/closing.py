@@ -13,7 +13,7 @@ from auctions.results import documents
 from credit import reports
 from database.bulk import save_all
 from database.locks import Lock, lock
-from exchange import outbox
+from exchange.outbound import outbox
 from registry.holdings import changes
 from registry.models import Point, SoldBack
 from registry.quantities import ZERO

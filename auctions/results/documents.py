@@ -26,7 +26,7 @@ from edigas.documents.results import AuctionResults, BidResult, TsoSide
 from edigas.gas_days import span_of
 from edigas.intervals import Interval
 from edigas.values import Identifier
-from exchange.outbox import Outgoing
+from exchange.outbound.outbox import Outgoing
 from registry.models import Participant
 from registry.quantities import ZERO
 

@@ -10,7 +10,8 @@ from auctions.forms.bid import BidForm, withdrawal_of
 from auctions.models import Bid
 from auctions.views.public import auction_page, visible_auction
 from edigas.documents.bid import AuctionBid
-from exchange import intake, reception
+from exchange import reception
+from exchange.inbound import intake
 from registry.access import Request, open_to
 from registry.actors import Audience
 from ui import formats

@@ -17,8 +17,8 @@ from auctions.forms.settings import SettingsForm
 from auctions.models import Auction, AuctionSettings
 from auctions.views.public import visible_auction
 from edigas.documents.common import AMOUNT, INTERVAL
-from exchange import intake
-from exchange.identity import new_identification
+from exchange.inbound import intake
+from exchange.inbound.identity import new_identification
 from registry import audit
 from registry.access import Request, open_to
 from registry.actors import Audience

@@ -11,8 +11,8 @@ from credit import loads, reports, statements
 from credit.forms import LimitForm, LimitsFileForm, ReportForm, SettingsForm
 from credit.models import CreditSettings, Limit
 from edigas.codes import DocumentCode
-from exchange import intake
-from exchange.identity import new_identification, next_version
+from exchange.inbound import intake
+from exchange.inbound.identity import new_identification, next_version
 from registry.access import Request, open_to
 from registry.actors import Audience
 from ui.downloads import download

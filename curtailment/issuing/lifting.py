@@ -11,7 +11,7 @@ from curtailment.models import Curtailment
 from curtailment.positions import Baseline
 from curtailment.profiles import AdjacentAccount, profiles_in
 from edigas.codes import Availability, Unit
-from exchange import intake
+from exchange.inbound import intake
 from registry.actors import Actor
 from registry.models import Point
 

@@ -16,9 +16,9 @@ from curtailment.resharing import review
 from database.locks import Lock, lock
 from edigas.documents.curtailment import CapacityCurtailment
 from edigas.writing import write
-from exchange import alerts
-from exchange.handlers import Submission
+from exchange.inbound.handlers import Submission
 from exchange.models import Message
+from exchange.outbound import alerts
 from registry.holdings import ceilings
 from registry.models import Participant
 

@@ -14,8 +14,8 @@ from curtailment.profiles import consolidated, minute_of
 from edigas.codes import Direction, Reason
 from edigas.documents.curtailment import CapacityCurtailment, CurtailedPoint
 from edigas.faults import Refusal
-from exchange import outbox
-from exchange.relaying import relayed
+from exchange.outbound import outbox
+from exchange.outbound.relaying import relayed
 from registry.holdings.sweep import Positions
 from registry.models import Participant
 

@@ -9,9 +9,11 @@ from curtailment.models import Curtailment, CurtailmentSettings, Notice
 from database.locks import Lock, lock
 from edigas.codes import Reason
 from edigas.faults import Refusal
-from exchange import alerts, deliveries, due_work, intake, outbox
-from exchange.acknowledgements import positive_acknowledgement_of
+from exchange.inbound import intake
+from exchange.inbound.acknowledgements import positive_acknowledgement_of
+from exchange.jobs import due_work
 from exchange.models import Message
+from exchange.outbound import alerts, deliveries, outbox
 from registry import audit
 from registry.actors import Actor
 from registry.models import Participant

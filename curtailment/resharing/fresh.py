@@ -19,7 +19,7 @@ from edigas.codes import Availability, Cause, Direction, Role
 from edigas.documents.curtailment import CapacityCurtailment, CapacityPeriod, CurtailedPoint
 from edigas.intervals import Interval
 from edigas.values import plain
-from exchange.handlers import to_platform
+from exchange.inbound.handlers import to_platform
 from registry.holdings.book import Extracts
 from registry.holdings.timeline import in_force, joined, overlap
 from registry.quantities import per_day

@@ -15,7 +15,8 @@ from curtailment.resharing.fresh import Fresh
 from database.locks import Lock, lock
 from edigas.documents.curtailment import CapacityCurtailment
 from edigas.faults import Refusal
-from exchange import alerts, due_work
+from exchange.jobs import due_work
+from exchange.outbound import alerts
 from registry.holdings import ceilings
 from registry.holdings.book import Extracts
 from registry.holdings.changes import Cause, Change

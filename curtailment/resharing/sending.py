@@ -12,7 +12,7 @@ from curtailment.resharing import review
 from curtailment.resharing.fresh import Fresh
 from database.locks import Lock, lock
 from edigas.faults import Refusal
-from exchange import intake
+from exchange.inbound import intake
 from registry import audit
 from registry.actors import Actor
 

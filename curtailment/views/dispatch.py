@@ -23,8 +23,8 @@ from curtailment.profiles import first_cause
 from curtailment.views.preview import Preview
 from edigas.codes import Cause, DocumentCode, Reason
 from edigas.faults import Refusal
-from exchange import intake
-from exchange.identity import new_identification
+from exchange.inbound import intake
+from exchange.inbound.identity import new_identification
 from registry import audit
 from registry.access import Request, open_to
 from registry.actors import Audience

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 from curtailment.models import Notice
 from curtailment.notices import tracking
 from curtailment.notices.comparison import compare, cut_ended_by, points_left_out
-from exchange import outbox
+from exchange.outbound import outbox
 from registry.access import Request, open_to
 from registry.actors import PARTICIPANTS, Audience
 from ui.forms import refusals_flashed

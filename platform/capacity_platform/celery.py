@@ -7,7 +7,7 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 from celery import Celery, signals
 from django.conf import settings
 
-from exchange import waking
+from exchange.jobs import waking
 
 logger = logging.getLogger(__name__)
 
@@ -23,7 +23,7 @@ def verified(url: str) -> str:
     return parts._replace(query=urlencode(options)).geturl()
 
 
-app = Celery("capacity_platform", include=["exchange.tasks"])
+app = Celery("capacity_platform", include=["exchange.jobs.tasks"])
 app.conf.update(
     broker_url=verified(settings.REDIS_URL),
     broker_connection_timeout=1,

@@ -14,8 +14,8 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Gauge, gen
 
 from capacity_platform import vitals
 from database import sqlite
-from exchange import uptime
 from exchange.as4 import expiry
+from exchange.jobs import uptime
 
 logger = logging.getLogger(__name__)
 

@@ -6,8 +6,9 @@ from datetime import datetime, timedelta
 from django.db.models import Min
 
 from curtailment.models import Notice
-from exchange import deliveries, uptime
+from exchange.jobs import uptime
 from exchange.models import Job, Message
+from exchange.outbound import deliveries
 
 RECENTLY = timedelta(hours=24)
 

@@ -12,7 +12,7 @@ from django.urls import reverse
 
 from edigas.codes import Reason
 from edigas.faults import Refusal
-from exchange import alerts
+from exchange.outbound import alerts
 from registry import audit, mail, people
 from registry.actors import Actor
 from registry.models import Membership, User

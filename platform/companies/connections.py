@@ -10,9 +10,9 @@ from companies.models import ConnectionRequest
 from database.locks import Lock, lock
 from edigas.codes import Reason
 from edigas.faults import Refusal
-from exchange import alerts
 from exchange.as4 import agreements, certificates
 from exchange.models import Agreement
+from exchange.outbound import alerts
 from registry import audit, market
 from registry.actors import Actor
 from registry.models import Participant

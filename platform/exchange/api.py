@@ -13,8 +13,10 @@ from rest_framework.views import APIView
 from api.errors import error_body
 from api.formats import body_of
 from edigas.codes import DocumentCode
-from exchange import intake, outbox, reception
+from exchange import reception
+from exchange.inbound import intake
 from exchange.models import Message
+from exchange.outbound import outbox
 from registry.actors import PARTICIPANTS
 from registry.api.access import actor_of
 

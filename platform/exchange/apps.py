@@ -5,8 +5,9 @@ class ExchangeConfig(AppConfig):
     name = "exchange"
 
     def ready(self) -> None:
-        from exchange import due_work, letters
         from exchange.as4 import expiry
+        from exchange.jobs import due_work
+        from exchange.outbound import letters
         from registry import mail
 
         due_work.register(expiry.WARN, expiry.warn)

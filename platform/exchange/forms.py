@@ -6,7 +6,7 @@ from django.core.files.uploadedfile import UploadedFile
 
 from edigas.documents.common import MAX_VERSION
 from edigas.parsing import MAX_BYTES, TOO_LARGE
-from exchange.handlers import to_platform
+from exchange.inbound.handlers import to_platform
 from registry.models import Participant
 from ui.forms import Form
 

@@ -91,7 +91,7 @@ def test_one_holding_is_not_sold_in_two_auctions(market, monkeypatch, is_locked)
     market.send(make.request("ONE"), make.request("TWO"))
     meet_after(monkeypatch, exposure, "_offered_by_auction", is_locked=is_locked)
     if not is_locked:
-        monkeypatch.setattr("exchange.intake.lock", no_lock)
+        monkeypatch.setattr("exchange.inbound.intake.lock", no_lock)
     together(
         *posting(market, make.bid(A, 500, 1, auction="ONE"), make.bid(A, 500, 1, auction="TWO"))
     )

@@ -8,7 +8,7 @@ from django.core.management import CommandError, call_command
 from auctions import lifecycle
 from auctions.models import Allocation, Auction, Bid
 from edigas.codes import Availability, Direction
-from exchange import uptime
+from exchange.jobs import uptime
 from exchange.models import Message, Outage
 from tests.support import documents as make
 from tests.support import forms

@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from auctions.models import Auction
-from exchange import intake
+from exchange.inbound import intake
 from tests.browser.visitor import PHONE
 from tests.support import documents as make
 from tests.support import real_size

@@ -14,7 +14,7 @@ from curtailment.planning import broadcast, sharing
 from curtailment.positions import Baseline
 from edigas import Interval
 from edigas.codes import Cause, Direction, Unit
-from exchange.handlers import to_platform
+from exchange.inbound.handlers import to_platform
 from tests.support import documents as make
 from tests.support.codes import POINT, SHIPPERS
 from tests.support.market import holding, load_holdings

@@ -5,8 +5,9 @@ import pytest
 import edigas
 from curtailment.models import Curtailment, Notice
 from edigas import Identifier
-from exchange import courier, due_work
+from exchange.jobs import due_work
 from exchange.models import Alert
+from exchange.outbound import courier
 from tests.support import documents as make
 from tests.support import forms
 from tests.support.codes import ADJACENT, PLATFORM, TSO, A, B

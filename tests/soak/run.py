@@ -15,8 +15,8 @@ from django.db import connection
 
 from auctions.models import Auction, AuctionSettings
 from database.schema import migrate
-from exchange import deliveries
 from exchange.models import Job, Message
+from exchange.outbound import deliveries
 from tests.soak import checks, stories
 from tests.soak.client import Client, Gateway, Inbox, Surprise
 from tests.soak.faults import PATIENCE, Service, Web, Worker

@@ -16,7 +16,7 @@ from edigas.documents.request import InvitedShipper, RequestedCapacity
 from edigas.gas_days import gas_day, gas_day_of
 from edigas.intervals import hull
 from edigas.values import Identifier
-from exchange.handlers import to_platform
+from exchange.inbound.handlers import to_platform
 
 UNIT = Unit.KWH_PER_HOUR
 

@@ -30,7 +30,8 @@ from edigas import AuctionRequest, write
 from edigas.codes import EURO
 from edigas.gas_days import gas_day_of
 from edigas.reading import AnyDocument
-from exchange import due_work, intake
+from exchange.inbound import intake
+from exchange.jobs import due_work
 from spreadsheets.writing import as_csv
 
 _ROUND_MINUTES = 30

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import datetime
 
 from auctions.models import Auction
-from exchange import due_work
+from exchange.jobs import due_work
 
 
 class Timeline:

@@ -13,8 +13,8 @@ from django.db import connections
 from gunicorn.app.base import BaseApplication
 
 from capacity_platform.server.worker import Worker
-from exchange.sweep import Sweep
-from exchange.uptime import Kind
+from exchange.jobs.sweep import Sweep
+from exchange.jobs.uptime import Kind
 
 DEFAULT_BIND = "127.0.0.1:8000"
 

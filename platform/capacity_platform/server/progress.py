@@ -9,7 +9,7 @@ from django.db import connection
 from django.utils import timezone
 
 from auctions import lifecycle
-from exchange import uptime, waking
+from exchange.jobs import uptime, waking
 from exchange.reception import processes
 from exchange.reception.marks import Mark
 

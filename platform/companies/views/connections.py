@@ -10,9 +10,9 @@ from django.views.decorators.http import require_POST
 from companies import connections
 from companies.forms import As4Form, EndpointForm
 from companies.models import ConnectionRequest
-from exchange import connections as exchange_connections
 from exchange.as4 import agreements
 from exchange.models import Agreement
+from exchange.outbound import connections as exchange_connections
 from exchange.views.operations import report
 from registry import market
 from registry.access import Request, open_to

@@ -2,10 +2,11 @@
 
 from datetime import datetime, timedelta
 
-from exchange import alerts, due_work
 from exchange.as4 import certificates
+from exchange.jobs import due_work
 from exchange.models import Agreement
 from exchange.models.as4 import EXPIRY_NOTICE
+from exchange.outbound import alerts
 from ui import formats
 
 WARN = "exchange.certificate_expiry"

@@ -10,11 +10,12 @@ from django.conf import settings
 from django.db import IntegrityError, transaction
 
 import ebms
-from exchange import alerts, intake, outbox
 from exchange.as4 import keyring
 from exchange.as4.sending import new_message_id
+from exchange.inbound import intake
 from exchange.models import Agreement, Message, Route, Transmission
 from exchange.models.as4 import Way
+from exchange.outbound import alerts, outbox
 from registry.actors import Actor
 from registry.models import Participant
 

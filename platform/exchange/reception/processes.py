@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from exchange import uptime
+from exchange.jobs import uptime
 from exchange.models import WebProcess
 from exchange.reception import marks
 

@@ -8,10 +8,10 @@ from django.utils import timezone
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_POST
 
-from exchange import connections
 from exchange.as4 import agreements, certificates, keyring, sheet
 from exchange.as4.forms import AgreementForm, RouteForm, RouteFormSet, TermsForm
 from exchange.models import Agreement
+from exchange.outbound import connections
 from exchange.views.operations import report
 from registry.access import Request, open_to
 from registry.actors import PARTICIPANTS, Audience

@@ -6,10 +6,12 @@ from django.contrib import messages as flash
 from django.http import FileResponse, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from exchange import intake, outbox, outline, reception
+from exchange import outline, reception
 from exchange.filters import MailboxFilter, MessageFilter, OwnMessageFilter
 from exchange.forms import UploadForm
+from exchange.inbound import intake
 from exchange.models import Message
+from exchange.outbound import outbox
 from registry.access import Request, open_to
 from registry.actors import PARTICIPANTS, Audience
 from ui.forms import posted

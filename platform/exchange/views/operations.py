@@ -7,8 +7,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from exchange import connections, deliveries
 from exchange.models import Alert, Delivery, Message
+from exchange.outbound import connections, deliveries
 from registry import audit
 from registry.access import Request, open_to
 from registry.actors import PARTICIPANTS, Audience

@@ -21,7 +21,7 @@ from edigas.codes import Cause, CodingScheme, Indicator
 from edigas.description import slots_of
 from edigas.documents.bid import Conversion, ConversionAccount, Upgrade, UpgradeAccount
 from edigas.documents.common import INTERVAL
-from exchange import identity
+from exchange.inbound import identity
 from exchange.models import Message
 from registry.models import Participant, Point
 from tests.support import documents as make

@@ -16,8 +16,9 @@ from auctions.models import AuctionSettings
 from credit.models import CreditSettings
 from edigas import Interval
 from edigas.codes import Role
-from exchange import deliveries, due_work
-from exchange.deliveries import Result
+from exchange.jobs import due_work
+from exchange.outbound import deliveries
+from exchange.outbound.deliveries import Result
 from spreadsheets.writing import as_csv
 from tests.support import documents as make
 from tests.support.codes import ADJACENT, POINT, TSO, A, B, C, eic

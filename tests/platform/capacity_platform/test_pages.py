@@ -10,7 +10,8 @@ from django.test.utils import CaptureQueriesContext
 from auctions.models import Auction
 from curtailment.models import Curtailment, Notice
 from edigas import Interval
-from exchange import courier, uptime
+from exchange.jobs import uptime
+from exchange.outbound import courier
 from registry.models import Participant, Point
 from tests.platform.capacity_platform.test_access import ROWS, clients
 from tests.support import documents as make

@@ -1,6 +1,6 @@
 import pytest
 
-from exchange import courier
+from exchange.outbound import courier
 from registry.models import AuditEntry, Point
 from tests.support import documents as make
 from tests.support import forms

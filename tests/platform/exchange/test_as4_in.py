@@ -15,10 +15,11 @@ import edigas
 from auctions.models import Auction, Bid
 from ebms.mime import SOAP_TYPE
 from ebms.namespaces import EXCLUSIVE_C14N, tag
-from exchange import courier, intake
 from exchange.as4 import agreements, receiving
 from exchange.as4.agreements import Terms
+from exchange.inbound import intake
 from exchange.models import Alert, Delivery, Message, Route, Transmission
+from exchange.outbound import courier
 from exchange.reception.tickets import ENVIRON_KEY, Ticket
 from registry.actors import COMMAND_LINE
 from tests.platform.ebms.drafts import ADDRESS, Draft, replaced
@@ -187,7 +188,7 @@ def test_a_crash_gives_no_receipt_and_the_retry_is_taken(market, partner, monkey
     market.send(make.request())
     packet = partner.pack(make.bid(A, 5, 1))
     with monkeypatch.context() as broken, pytest.raises(ZeroDivisionError):
-        broken.setattr("exchange.outbox.send_answer", lambda *_, **__: 1 / 0)
+        broken.setattr("exchange.outbound.outbox.send_answer", lambda *_, **__: 1 / 0)
         partner.post(packet)
     assert (Bid.objects.count(), Transmission.objects.count()) == (0, 0)
     partner.post(packet)

@@ -8,9 +8,10 @@ import trustme
 
 import edigas
 from edigas import Interval
-from exchange import courier, deliveries, due_work
-from exchange.backoff import backoff
+from exchange.jobs import due_work
+from exchange.jobs.backoff import backoff
 from exchange.models import Alert, Attempt, Delivery, Job, Message
+from exchange.outbound import courier, deliveries
 from tests.support import documents as make
 from tests.support.codes import A
 from tests.support.market import text_of

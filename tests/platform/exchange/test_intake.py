@@ -6,8 +6,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 import edigas
 from auctions.models import Auction
 from edigas import Identifier
-from exchange import outbox
 from exchange.models import Message
+from exchange.outbound import outbox
 from tests.support import documents as make
 from tests.support import forms
 from tests.support.codes import STRANGER, TSO, A, B

@@ -11,8 +11,9 @@ from aiosmtpd.smtp import AuthResult
 from django.db import transaction
 from django.test import override_settings
 
-from exchange import courier, deliveries, waking
+from exchange.jobs import waking
 from exchange.models import Alert, Attempt, Delivery, Letter, Message
+from exchange.outbound import courier, deliveries
 from registry import mail
 from tests.support import documents as make
 from tests.support import forms

@@ -11,8 +11,9 @@ from django.db import transaction
 from showing import shown_to
 
 from auctions.models import Auction
-from exchange import courier, due_work
+from exchange.jobs import due_work
 from exchange.models import Job
+from exchange.outbound import courier
 from registry.models import User
 from tests.support import documents as make
 from tests.support.codes import POINT, TSO, A, B

@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 from django.utils import timezone
 
-from exchange import uptime
+from exchange.jobs import uptime
 
 
 class Command(BaseCommand):

@@ -7,7 +7,7 @@ from django.conf import settings
 from django.db.models import Q
 from django.urls import reverse
 
-from exchange import waking
+from exchange.jobs import waking
 from exchange.models import Alert, Delivery, Message
 from registry.models import Participant, User
 

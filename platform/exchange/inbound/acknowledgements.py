@@ -19,10 +19,10 @@ from edigas.faults import Fault, quoted
 from edigas.reading import Heading, heading_of
 from edigas.values import Identifier, xml_safe
 from edigas.writing import write
-from exchange import alerts, outbox
-from exchange.handlers import from_platform
+from exchange.inbound.handlers import from_platform
 from exchange.models import Message
-from exchange.relaying import relayed
+from exchange.outbound import alerts, outbox
+from exchange.outbound.relaying import relayed
 
 # For each code of document that goes out in a TSO's name: how to find what the TSO sent in.
 ORIGINALS: dict[str, Callable[[Message], Message]] = {}

@@ -3,9 +3,10 @@
 import logging
 from dataclasses import replace
 
-from exchange import alerts, intake
-from exchange.deliveries import Result
+from exchange.inbound import intake
 from exchange.models import Delivery, Message
+from exchange.outbound import alerts
+from exchange.outbound.deliveries import Result
 from exchange.transports.outcomes import TransportError
 from registry.actors import Actor
 

@@ -10,8 +10,8 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from exchange import waking
-from exchange.backoff import backoff
+from exchange.jobs import waking
+from exchange.jobs.backoff import backoff
 from exchange.models import Job
 
 logger = logging.getLogger(__name__)

@@ -18,9 +18,10 @@ from edigas.faults import Fault, Refusal, refuse_any
 from edigas.reading import AnyDocument, Heading, heading_of, read, read_as
 from edigas.rules import check
 from edigas.writing import write
-from exchange import acknowledgements, identity, reception
-from exchange.answered import message_answered_by
-from exchange.handlers import HANDLERS, Submission
+from exchange import reception
+from exchange.inbound import acknowledgements, identity
+from exchange.inbound.answered import message_answered_by
+from exchange.inbound.handlers import HANDLERS, Submission
 from exchange.logs import about
 from exchange.models import Message
 from exchange.models.archive import digest_of

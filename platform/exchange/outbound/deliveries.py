@@ -11,10 +11,11 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet, Window
 from django.db.models.functions import RowNumber
 
 from database.locks import Lock, lock
-from exchange import alerts, waking
-from exchange.backoff import LONGEST, backoff
+from exchange.jobs import waking
+from exchange.jobs.backoff import LONGEST, backoff
 from exchange.logs import about
 from exchange.models import Attempt, Delivery, Letter, Message, Transmission
+from exchange.outbound import alerts
 from exchange.transports.outcomes import TransportError
 from registry import audit
 from registry.actors import Actor

@@ -8,7 +8,7 @@ from django.conf import settings
 from django.db import OperationalError, close_old_connections, connection
 from django.utils import timezone
 
-from exchange import tasks, uptime, waking
+from exchange.jobs import tasks, uptime, waking
 
 logger = logging.getLogger(__name__)
 

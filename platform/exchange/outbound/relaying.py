@@ -3,7 +3,7 @@
 from edigas.reading import read
 from edigas.spelling import can_be_relayed
 from exchange.models import Message
-from exchange.outbox import Outgoing
+from exchange.outbound.outbox import Outgoing
 from registry.models import Participant
 
 

@@ -5,9 +5,9 @@ from datetime import datetime
 
 from django.db import transaction
 
-from exchange import waking
-from exchange.alerts import one_line
+from exchange.jobs import waking
 from exchange.models import Delivery, Letter
+from exchange.outbound.alerts import one_line
 from registry.mail import Mail
 
 

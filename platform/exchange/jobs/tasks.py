@@ -2,7 +2,8 @@
 
 from celery import shared_task
 
-from exchange import courier, due_work, waking
+from exchange.jobs import due_work, waking
+from exchange.outbound import courier
 
 
 @shared_task(name=waking.DELIVER)

@@ -10,7 +10,7 @@ from django.db.models import Max
 from database.locks import Lock, lock
 from edigas.reading import AnyDocument
 from edigas.writing import write
-from exchange import waking
+from exchange.jobs import waking
 from exchange.models import Agreement, Delivery, Message, Transmission
 from registry.models import Participant
 

@@ -11,9 +11,10 @@ from datetime import datetime
 from django.conf import settings
 from django.utils import timezone
 
-from exchange import deliveries, replies, waking
-from exchange.deliveries import Result
+from exchange.jobs import waking
 from exchange.models import Delivery
+from exchange.outbound import deliveries, replies
+from exchange.outbound.deliveries import Result
 from exchange.transports import as4, mail, push
 from exchange.transports.outcomes import Handover, TransportError
 
