@@ -8,6 +8,7 @@ class AuctionsConfig(AppConfig):
         from auctions import lifecycle, requests
         from auctions.bidding import shortfalls, taking
         from edigas.codes import DocumentCode
+        from exchange import reception
         from exchange.inbound import handlers
         from exchange.jobs import due_work
         from registry.holdings import changes
@@ -17,4 +18,5 @@ class AuctionsConfig(AppConfig):
         )
         handlers.register(taking.take_bid, DocumentCode.BID, options=int)
         due_work.register(lifecycle.ADVANCE, lifecycle.advance_by_id)
+        reception.register_deadlines(lifecycle.next_deadline)
         changes.listen(shortfalls.warn_bidders)

@@ -17,6 +17,10 @@ logger = logging.getLogger(__name__)
 UNAVAILABLE = "The platform is unavailable. Send the same again."
 
 
+def is_api(path: str) -> bool:
+    return path.startswith("/api/v1/")
+
+
 def error_body(code: str, message: str, faults: Iterable[Fault] = ()) -> dict[str, Any]:
     listed = [
         {"reason": f.reason.value, "line": f.line, "field": f.element, "message": f.message}

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
-from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from rest_framework.exceptions import APIException
 
 from api.formats import body_of, declared_length
 from capacity_platform import errors
-from edigas.parsing import MAX_BYTES, TOO_LARGE
+from edigas.parsing import TOO_LARGE
 from exchange import reception
+from exchange.reception.server.limits import limit_for
 
 # Closing an auction waits for requests to these routes, and for no others.
 MAY_CARRY_A_BID = {
@@ -20,11 +20,6 @@ MAY_CARRY_A_BID = {
     "auctions:bid",
     "auctions:withdraw",
 }
-
-
-def limit_for(path: str) -> int:
-    """Outside the API, a file comes wrapped in a form or a MIME package."""
-    return MAX_BYTES if errors.is_api(path) else settings.DATA_UPLOAD_MAX_MEMORY_SIZE
 
 
 class BodyMiddleware:

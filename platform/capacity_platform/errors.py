@@ -8,11 +8,7 @@ from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
-from api.errors import UNAVAILABLE, error_body
-
-
-def is_api(path: str) -> bool:
-    return path.startswith("/api/v1/")
+from api.errors import UNAVAILABLE, error_body, is_api
 
 
 def answer(request: HttpRequest, status: int, code: str, message: str) -> HttpResponse:

@@ -5,9 +5,9 @@ from datetime import timedelta
 import pytest
 
 from auctions.models import Auction
-from capacity_platform.server.progress import Progress
 from exchange.models import Outage, WebProcess
 from exchange.reception import marks, processes
+from exchange.reception.progress import Progress
 from tests.support import documents as make
 
 SECOND = timedelta(seconds=1)

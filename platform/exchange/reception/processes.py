@@ -1,12 +1,30 @@
 """Whether any web process, on any machine, may still hold a bid that came before a deadline."""
 
 from datetime import datetime, timedelta
+from typing import Protocol
 
 from exchange.jobs import uptime
 from exchange.models import WebProcess
 from exchange.reception import marks
 
 LONGEST_WAIT = timedelta(seconds=30)
+
+
+class Deadlines(Protocol):
+    def __call__(self, *, after: datetime) -> datetime | None:
+        """The first moment at which bids are due."""
+
+
+_DEADLINES: list[Deadlines] = []
+
+
+def register_deadlines(deadlines: Deadlines) -> None:
+    """Each web process reports as soon as it has taken all bids from before such a moment."""
+    _DEADLINES.append(deadlines)
+
+
+def next_deadline(*, after: datetime) -> datetime | None:
+    return min(filter(None, (each(after=after) for each in _DEADLINES)), default=None)
 
 
 def may_hold_bids(deadline: datetime, *, now: datetime) -> bool:

@@ -1,8 +1,4 @@
-"""The web server. Gunicorn keeps the processes, and each runs `worker.Worker`.
-
-Gunicorn's own workers read a request in the thread that answers it. A few slow clients then hold
-every thread, and nobody knows which bids are still waiting when an auction is due to close.
-"""
+"""`serve`: Gunicorn keeps the processes, and each runs the worker of `exchange.reception`."""
 
 import os
 from typing import Any
@@ -12,9 +8,9 @@ from django.core.wsgi import get_wsgi_application
 from django.db import connections
 from gunicorn.app.base import BaseApplication
 
-from capacity_platform.server.worker import Worker
 from exchange.jobs.sweep import Sweep
 from exchange.jobs.uptime import Kind
+from exchange.reception.server.worker import Worker
 
 DEFAULT_BIND = "127.0.0.1:8000"
 

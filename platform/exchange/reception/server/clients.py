@@ -7,8 +7,8 @@ import socket
 import time
 from contextlib import suppress
 
-from capacity_platform.server.connection import Connection
-from capacity_platform.server.wsgi import Reply, Request
+from exchange.reception.server.connection import Connection
+from exchange.reception.server.wsgi import Reply, Request
 
 logger = logging.getLogger(__name__)
 

@@ -11,9 +11,9 @@ from wsgiref.types import WSGIEnvironment
 import h11
 
 from api.formats import Incomplete
-from capacity_platform.bodies import limit_for
-from capacity_platform.server.arrival import last_byte_at
-from capacity_platform.server.wsgi import Reply, Request, environ_of
+from exchange.reception.server.arrival import last_byte_at
+from exchange.reception.server.limits import limit_for
+from exchange.reception.server.wsgi import Reply, Request, environ_of
 from exchange.reception.tickets import Ticket
 
 logger = logging.getLogger(__name__)

@@ -8,7 +8,6 @@ from typing import Self
 from django.db import connection
 from django.utils import timezone
 
-from auctions import lifecycle
 from exchange.jobs import uptime, waking
 from exchange.reception import processes
 from exchange.reception.marks import Mark
@@ -63,7 +62,7 @@ class Progress:
 
     def report(self, now: datetime) -> timedelta:
         """Gives the pause until the next look."""
-        deadline, mark = lifecycle.next_deadline(after=self._reported), self.mark.moment
+        deadline, mark = processes.next_deadline(after=self._reported), self.mark.moment
         is_past_deadline = deadline is not None and deadline <= mark
         is_beat_due = self._beaten_at is None or abs(now - self._beaten_at) >= _BEAT
         if is_past_deadline or is_beat_due:

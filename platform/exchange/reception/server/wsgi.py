@@ -14,8 +14,8 @@ from wsgiref.types import WSGIApplication, WSGIEnvironment
 import h11
 
 from api.errors import error_body
-from capacity_platform.bodies import limit_for
 from exchange.reception import tickets
+from exchange.reception.server.limits import limit_for
 from exchange.reception.tickets import Ticket
 
 logger = logging.getLogger(__name__)

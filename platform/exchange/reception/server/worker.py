@@ -12,10 +12,10 @@ from django.conf import settings
 from django.utils import timezone
 from gunicorn.workers import base
 
-from capacity_platform.server.clients import SHORT_PATIENCE_SECONDS, Clients
-from capacity_platform.server.connection import Connection
-from capacity_platform.server.progress import TICK, Progress
-from capacity_platform.server.wsgi import Reply, Request
+from exchange.reception.progress import TICK, Progress
+from exchange.reception.server.clients import SHORT_PATIENCE_SECONDS, Clients
+from exchange.reception.server.connection import Connection
+from exchange.reception.server.wsgi import Reply, Request
 
 _CHORES_SECONDS = 0.25
 _BYTES_BETWEEN_COLLECTIONS = 32 * 1024 * 1024
