@@ -10,6 +10,7 @@ from edigas.documents.curtailment import CapacityCurtailment
 from edigas.documents.request import AuctionRequest
 from edigas.documents.results import AuctionResults
 from edigas.documents.specification import AuctionSpecification
+from edigas.documents.urgent import UrgentMarketMessage
 from edigas.faults import Fault, Refusal
 from edigas.gas_days import gas_day, gas_day_of
 from edigas.intervals import Interval
@@ -30,6 +31,7 @@ __all__ = [
     "Identifier",
     "Interval",
     "Refusal",
+    "UrgentMarketMessage",
     "check",
     "gas_day",
     "gas_day_of",

@@ -31,6 +31,8 @@ class DocumentCode(Code):
     CREDIT_USE = "ANS", "Credit use"
     CHANGED_CAPACITY = "12G", "Changed capacity"
     TOTAL_CAPACITY = "AMG", "Total available capacity"
+    UNAVAILABILITY = "AOF", "Urgent market message"
+    MARKET_INFORMATION = "ANX", "Other market information"
     ACKNOWLEDGEMENT = "294", "Acknowledgement"
     TECHNICAL_ACKNOWLEDGEMENT = "AMU", "Technical acknowledgement"
 
@@ -90,6 +92,34 @@ class Status(Code):
 class Cause(Code):
     UNPLANNED = "23G", "Unplanned"
     PLANNED = "22G", "Planned"
+
+
+class EventCause(Code):
+    """Of an urgent market message. Its 22G is the opposite of a curtailment's."""
+
+    UNPLANNED = "22G", "Unplanned"
+    PLANNED = "25G", "Planned"
+
+
+class EventStatus(Code):
+    ACTIVE = "62G", "Active"
+    INACTIVE = "69G", "Inactive"
+    DISMISSED = "70G", "Dismissed"
+
+
+class EventType(Code):
+    OFFSHORE_PIPELINE = "A01", "Offshore pipeline"
+    TRANSMISSION_SYSTEM = "A02", "Transmission system"
+    STORAGE = "A03", "Storage"
+    INJECTION = "A04", "Injection"
+    WITHDRAWAL = "A05", "Withdrawal"
+    TREATMENT_PLANT = "A06", "Gas treatment plant"
+    REGASIFICATION_PLANT = "A07", "Regasification plant"
+    COMPRESSOR_STATION = "A08", "Compressor station"
+    PRODUCTION_FIELD = "A09", "Gas production field"
+    IMPORT_CONTRACT = "A10", "Import contract"
+    CONSUMPTION = "A11", "Consumption"
+    OTHER = "A12", "Other"
 
 
 class PeriodSpan(Code):

@@ -19,11 +19,12 @@ from edigas.documents.curtailment import CapacityCurtailment
 from edigas.documents.request import AuctionRequest
 from edigas.documents.results import AuctionResults
 from edigas.documents.specification import AuctionSpecification
+from edigas.documents.urgent import UrgentMarketMessage
 from edigas.faults import MAX_FAULTS, Fault, Refusal, quoted
 from edigas.parsing import parse
 from edigas.values import SPACE, Identifier, OneOf, ValueType
 
-AnyDocument = BusinessDocument | Acknowledgement
+AnyDocument = BusinessDocument | Acknowledgement | UrgentMarketMessage
 D = TypeVar("D", bound=Document)
 
 DOCUMENT_CLASSES: tuple[type[AnyDocument], ...] = (
@@ -34,6 +35,7 @@ DOCUMENT_CLASSES: tuple[type[AnyDocument], ...] = (
     CreditLimits,
     CapacityCurtailment,
     Acknowledgement,
+    UrgentMarketMessage,
 )
 _SCHEME = OneOf(*CodingScheme)
 _SCHEMA_HINTS = {

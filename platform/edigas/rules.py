@@ -13,7 +13,7 @@ from edigas.codes import CodingScheme, Reason
 from edigas.description import Node, Slot, slots_of
 from edigas.documents.common import (
     ACCOUNT,
-    AMOUNT,
+    AREA,
     INTERVAL,
     PARTY,
     POINT,
@@ -24,7 +24,7 @@ from edigas.documents.common import (
 from edigas.faults import MAX_FAULTS, Fault, quoted
 from edigas.intervals import Interval
 from edigas.spelling import misspellings
-from edigas.values import AMOUNT_BOUND, MAX_WHOLE_DIGITS, Identifier, plain
+from edigas.values import AMOUNT_BOUND, MAX_WHOLE_DIGITS, Amount, Identifier, plain
 
 Problem = tuple[Reason, str] | None
 Rule = Callable[[Any], Problem]
@@ -79,14 +79,14 @@ def _plan(
 
 
 def _rule_for(slot: Slot) -> Rule | None:
-    if slot.value_type is AMOUNT:
+    if slot.value_type is RATE:
+        return _exchange_rate
+    if isinstance(slot.value_type, Amount):
         if "quantity" in slot.attribute:
             return _quantity
         return _signed_amount if slot.name == "limit_Price.amount" else _unsigned_amount
     if slot.value_type is REFERENCE:
         return _reference if slot.required else None
-    if slot.value_type is RATE:
-        return _exchange_rate
     if slot.value_type is INTERVAL:
         return _period
     return _party if slot.value_type is PARTY else None
@@ -96,7 +96,7 @@ def _advice_for(slot: Slot) -> Rule | None:
     if not slot.has_scheme:
         return None
     # An EIC's third character says what it names. Types compare by length, so ask by identity.
-    kinds = ((PARTY, "X"), (POINT, "ZY"), (ACCOUNT, "Y"))
+    kinds = ((PARTY, "X"), (POINT, "ZY"), (ACCOUNT, "Y"), (AREA, "Y"))
     return partial(_fitting_eic, next((k for each, k in kinds if slot.value_type is each), ""))
 
 

@@ -66,8 +66,11 @@ def xml_safe(text: str) -> str:
 @dataclass(frozen=True)
 class Text:
     max_length: int
+    min_length: int = 0
 
     def parse(self, text: str) -> str:
+        if len(text) < self.min_length:
+            raise ValueError(f"{quoted(text)} has {len(text)} characters; give {self.min_length}.")
         if len(text) > self.max_length:
             raise ValueError(
                 f"{quoted(text)} has {len(text)} characters; shorten it to {self.max_length}."

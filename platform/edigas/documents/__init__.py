@@ -1,1 +1,1 @@
-"""One module of frozen classes for each of the seven documents."""
+"""One module of frozen classes for each document."""

@@ -9,6 +9,7 @@ from edigas import codes
 from edigas.codes import DocumentCode, Reason
 from edigas.description import Element, Node
 from edigas.documents.common import (
+    ANY_ROLE,
     DATE_TIME,
     INTERVAL,
     ISSUER_ROLE,
@@ -31,7 +32,6 @@ MAX_TEXT = 512
 ACKNOWLEDGEMENT_CODES = (DocumentCode.ACKNOWLEDGEMENT, DocumentCode.TECHNICAL_ACKNOWLEDGEMENT)
 
 _ANY_DOCUMENT = OneOf(*codes.ALL_DOCUMENT_CODES)
-_ANY_ROLE = OneOf(*codes.ALL_ROLES)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,9 +68,9 @@ class Acknowledgement(Document):
     validity: Annotated[Interval | None, Element("validityPeriod", INTERVAL)] = None
     context: Annotated[Identifier | None, Element("applicationContext", Identified(16))] = None
     issuer: Issuer
-    issuer_role: Annotated[str, Element(ISSUER_ROLE, _ANY_ROLE)]
+    issuer_role: Annotated[str, Element(ISSUER_ROLE, ANY_ROLE)]
     recipient: Recipient
-    recipient_role: Annotated[str, Element(RECIPIENT_ROLE, _ANY_ROLE)]
+    recipient_role: Annotated[str, Element(RECIPIENT_ROLE, ANY_ROLE)]
     received_identification: Annotated[
         str | None, Element("receiving_Document.identification", REFERENCE)
     ] = None

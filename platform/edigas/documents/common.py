@@ -29,11 +29,13 @@ VERSION = Integer(maximum=MAX_VERSION)
 PARTY = Identified(16)
 POINT = Identified(35)
 ACCOUNT = Identified(35)
+AREA = Identified(16)
 AMOUNT = Amount()
 RATE = Amount(max_decimals=24)
 DATE_TIME = DateTime()
 INTERVAL = TimeInterval()
 ACCOUNT_KIND = OneOf(*codes.ACCOUNT_KINDS)
+ANY_ROLE = OneOf(*codes.ALL_ROLES)
 AVAILABILITY = OneOf(*Availability)
 CURRENCY = OneOf(*codes.CURRENCIES)
 DIRECTION = OneOf(*Direction)
@@ -73,7 +75,7 @@ class Document(Node):
 
 @dataclass(frozen=True, kw_only=True)
 class BusinessDocument(Document):
-    """Any document but an acknowledgement."""
+    """A document of the capacity processes. They share this header."""
 
     # Who may send each document code, and to whom.
     routes: ClassVar[Mapping[DocumentCode, tuple[Role, tuple[Role, ...]]]]
@@ -102,8 +104,12 @@ class BusinessDocument(Document):
                 roles = " or ".join(f"{each} ({each.label})" for each in allowed)
                 message = f"{role} is the wrong role for document {self.code}; use {roles}."
                 yield self.fault(attribute, Reason.SEMANTIC, message)
-        if self.version < 1:
-            yield self.fault("version", Reason.SEMANTIC, f"{self.version} is too low; start at 1.")
+        yield from version_faults(self, self.version)
+
+
+def version_faults(document: Document, version: int) -> Iterator[Fault]:
+    if version < 1:
+        yield document.fault("version", Reason.SEMANTIC, f"{version} is too low; start at 1.")
 
 
 def missing(node: Node, because: str, *attributes: str) -> Iterator[Fault]:

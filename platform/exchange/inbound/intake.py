@@ -14,6 +14,7 @@ from database.sql import insert
 from edigas.codes import DocumentCode, Reason
 from edigas.documents.acknowledgement import ACKNOWLEDGEMENT_CODES, Acknowledgement
 from edigas.documents.common import BusinessDocument
+from edigas.documents.urgent import UrgentMarketMessage
 from edigas.faults import Fault, Refusal, refuse_any
 from edigas.reading import AnyDocument, Heading, heading_of, read, read_as
 from edigas.rules import check
@@ -139,6 +140,9 @@ class _Arrival:
         self.heading = Heading(
             document.identification, document.version, document.code, document.created_at
         )
+        if isinstance(document, UrgentMarketMessage):
+            message = "The platform issues urgent market messages, but takes none."
+            raise Refusal.of(document.fault("code", Reason.SEMANTIC, message))
         identity.require_issuer(document, self.actor.party)
         faults = check(document, advise=False)
         with transaction.atomic():

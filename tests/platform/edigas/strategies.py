@@ -40,9 +40,8 @@ def _value(rng, value_type):
     moment = datetime(2027, 1, 1, tzinfo=UTC) + timedelta(minutes=rng.randrange(10**6))
     match value_type:
         case values.Text():
-            text = "".join(
-                rng.choices("aZ9-<&é☃\"'", k=rng.randint(1, min(40, value_type.max_length)))
-            )
+            length = rng.randint(value_type.min_length or 1, min(40, value_type.max_length))
+            text = "".join(rng.choices("aZ9-<&é☃\"'", k=length))
             is_identified = isinstance(value_type, values.Identified)
             return Identifier(text, rng.choice(list(CodingScheme))) if is_identified else text
         case values.OneOf():
@@ -50,7 +49,9 @@ def _value(rng, value_type):
         case values.Integer():
             return rng.randint(1, 999)
         case values.Amount():
-            return Decimal(rng.randrange(10**15)).scaleb(-rng.randint(0, 8))
+            return Decimal(rng.randrange(10**15)).scaleb(
+                -rng.randint(0, min(8, value_type.max_decimals))
+            )
         case values.DateTime():
             return moment + timedelta(microseconds=rng.choice([0, 1500]))
         case values.TimeInterval():
