@@ -95,7 +95,7 @@ def _rule_for(slot: Slot) -> Rule | None:
 def _advice_for(slot: Slot) -> Rule | None:
     if not slot.has_scheme:
         return None
-    # An EIC's third character says what it names. Types compare by length, so ask by identity.
+    # An EIC's third character says what it names.
     kinds = ((PARTY, "X"), (POINT, "ZY"), (ACCOUNT, "Y"), (AREA, "Y"))
     return partial(_fitting_eic, next((k for each, k in kinds if slot.value_type is each), ""))
 

@@ -63,7 +63,8 @@ def xml_safe(text: str) -> str:
     return _NOT_XML.sub(" ", text)
 
 
-@dataclass(frozen=True)
+# Not equal by length: Python reuses an equal annotation, so a zone would pass for a party.
+@dataclass(frozen=True, eq=False)
 class Text:
     max_length: int
     min_length: int = 0
