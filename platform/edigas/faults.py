@@ -49,8 +49,8 @@ def refuse_any(faults: Iterable[Fault]) -> None:
         raise Refusal.of(*errors)
 
 
-def quoted(value: object) -> str:
+def quoted(value: object, longest: int = 60) -> str:
     """Someone else's value, short and printable enough to stand in a message."""
     text = str(value)
-    shown = "".join(char if char.isprintable() else " " for char in text[:60])
-    return f'"{shown}…"' if len(text) > 60 else f'"{shown}"'
+    shown = "".join(char if char.isprintable() else " " for char in text[:longest])
+    return f'"{shown}…"' if len(text) > longest else f'"{shown}"'

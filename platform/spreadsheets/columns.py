@@ -7,6 +7,9 @@ from typing import Any
 from notation.dates import parse_moment, read_moment
 from notation.numbers import is_number, parse_number
 
+# Follows a heading in a download, over the copy of that column as date cells.
+IN_MARKET_TIME = "(market time)"
+
 
 @dataclass(frozen=True, eq=False)
 class Column:
@@ -17,6 +20,8 @@ class Column:
     measured_in: str = ""
     # Whether a heading that is nearly this one's is taken for a slip, if this one is missing.
     is_spelling_checked: bool = True
+    # Other headings that a person has picked for it. They count where its own is missing.
+    picked: tuple[str, ...] = ()
 
     @property
     def holds_numbers(self) -> bool:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 from edigas.codes import CURRENCIES
+from edigas.faults import quoted
 from notation.zones import Zone, zone_named
 
 _PER = {"h": "h|hr|hours?|std|stunde|heure", "d": "d|days?|gas ?day|tag|j|jour", "a": "a|y|yr|year"}
@@ -29,10 +30,26 @@ _SCALE = re.compile(
     re.IGNORECASE,
 )
 _ZONE_WORD = re.compile(r"[A-Z][A-Za-z]*(?:/[A-Za-z_]+)?(?: ?[+−-]\d\d?(?::?\d\d)?)?")
+_DEGREES = r"(?:\d+ ?/ ?)?\d+(?:[.,]\d+)? ?(?:(?:[°º˚]|deg(?:rees?)?) ?C(?:elsius)?\b|℃)"
+_AT_DEGREES = rf"(?:\bat |\bbei |@ ?)?{_DEGREES}"
+_TEMPERATURE = re.compile(rf" ?[(\[]{_AT_DEGREES}[)\]]|,? ?{_AT_DEGREES}", re.IGNORECASE)
 
 
 def _spaced(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", text[:300]).replace("_", " ").split())
+    plain = unicodedata.normalize("NFKC", without_temperature(text[:300]))
+    return " ".join(plain.replace("_", " ").split())
+
+
+def without_temperature(text: str) -> str:
+    return _TEMPERATURE.sub("", text)
+
+
+def temperature_fault(text: str) -> str | None:
+    """Regulation (EU) 2015/703, Article 13, counts energy at 25 °C, and volume at 0 °C."""
+    found = re.findall(_DEGREES, text[:300], re.IGNORECASE)
+    if not found or any(re.match(r"25([.,]0+)?(?![.,\d])", each) for each in found):
+        return None
+    return f"{quoted(found[0])} is not the reference temperature of 25 °C. Convert the figures."
 
 
 def units_in(text: str) -> list[str]:
@@ -52,6 +69,8 @@ def states_unit(text: str) -> bool:
 
 def unit_spelt(text: str) -> str:
     """As the platform writes it, if it is one of the platform's."""
+    if fault := temperature_fault(text):
+        raise ValueError(fault)
     for per, spellings in _PER.items():
         if re.fullmatch(rf"kwh(?: ?/ ?| per | pro |[ -]?)(?:{spellings})", _spaced(text).lower()):
             return f"kWh/{per}"
@@ -81,3 +100,13 @@ def zones_in(text: str) -> list[Zone]:
 
 def is_qualifier(text: str) -> bool:
     return bool(is_unit(text) or currencies_meant(text) or scale_in(text) or zone_named(text))
+
+
+def qualifiers_in(heading: str, *, of_times: bool) -> str:
+    """What a heading in a company's own words says, such as the "MWh/d" of "Menge MWh/d"."""
+    words = re.findall(r"[^\s()\[\],;]+", _spaced(heading))
+    if of_times:
+        return " ".join(word for word in words if len(word) > 1 and zone_named(word))
+    money = [word for word in words if currencies_meant(word)]
+    scales = [scale_in(heading), *map(scale_in, words), "%" * ("%" in heading)]
+    return " ".join(filter(None, [next(filter(None, scales), ""), *units_in(heading), *money]))

@@ -1,7 +1,7 @@
 """From a file to typed rows: all that the sheet shows, or a Refusal by sheet, row and cause."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -10,7 +10,7 @@ from edigas.faults import Fault, Refusal, refuse_any
 from spreadsheets import progress, qualifiers
 from spreadsheets.columns import Column
 from spreadsheets.layout.faults import faults_in
-from spreadsheets.layout.table import table_in
+from spreadsheets.layout.table import MissingColumns, table_in
 from spreadsheets.meaning.amounts import Amounts
 from spreadsheets.meaning.context import Context
 from spreadsheets.meaning.moments import Moments
@@ -19,7 +19,7 @@ from spreadsheets.sources import sheets_in
 from spreadsheets.sources.grid import Cell, Line, Sheet
 from spreadsheets.summary import Reading, reading_of
 
-__all__ = ["Column", "Reading", "Row", "Rows", "read_rows"]
+__all__ = ["Column", "MissingColumns", "Reading", "Row", "Rows", "read_rows"]
 
 _EMPTY = "This cell is empty; fill it in."
 
@@ -46,26 +46,40 @@ class Rows(list[Row]):
     reading: Reading
 
 
-def read_rows(content: bytes, columns: Sequence[Column], *, encoding: str | None = None) -> Rows:
+def read_rows(
+    content: bytes,
+    columns: Sequence[Column],
+    *,
+    encoding: str | None = None,
+    picked: Mapping[str, str] | None = None,
+    ends_are_last_days: bool = False,
+) -> Rows:
+    """`picked` has, for headings in a company's own words, the name of the column meant."""
+    if picked:
+        columns = [
+            replace(each, picked=tuple(own for own in picked if picked[own] == each.name))
+            for each in columns
+        ]
     table = table_in(sheets_in(content, encoding=encoding), columns)
     refuse_any(faults_in(table))
     if not table.lines:
         raise Refusal.of(table.sheet.fault(table.header.line.number, "A header but no rows."))
     context = Context(table)
     refuse_any(dict.fromkeys(context.faults))
-    reader = _Reader(context)
+    reader = _Reader(context, Moments(context, ends_are_last_days=ends_are_last_days))
     refuse_any(reader.read_all())
-    refuse_any(reader.amounts.title_faults([row.values for row in reader.rows]))
+    values = [row.values for row in reader.rows]
+    refuse_any(reader.amounts.title_faults(values))
     refuse_any(reader.moments.zone_faults())
     refuse_any(reader.moments.order_faults())
-    reader.rows.reading = reading_of(context, reader.amounts, reader.moments)
+    reader.rows.reading = reading_of(reader.amounts, reader.moments, values)
     return reader.rows
 
 
 class _Reader:
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, moments: Moments) -> None:
         self.context, self.table = context, context.table
-        self.amounts, self.moments = Amounts(context), Moments(context)
+        self.amounts, self.moments = Amounts(context), moments
         self.measures = {column.measured_in for column in context.numbers}
         self.rows = Rows()
         # Long files repeat a few codes many times.

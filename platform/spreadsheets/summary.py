@@ -1,15 +1,21 @@
 """How a file was read, for the person who loads it to check."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
+from typing import Any
 
 from edigas.faults import quoted
-from spreadsheets.layout.table import Table
+from spreadsheets.layout.table import SAMPLED, Table
+from spreadsheets.meaning import doubts
 from spreadsheets.meaning.amounts import Amounts
 from spreadsheets.meaning.context import Context
 from spreadsheets.meaning.moments import Moments
+from spreadsheets.sources.grid import Line
 
 _NAMED = 12
+_MOST_SHOWN = 100
+_LONGEST_SHOWN = 500
 
 
 @dataclass(frozen=True)
@@ -25,6 +31,10 @@ class Reading:
     date_order: str | None
     zone: str | None
     notes: list[str]
+    # All the text that is not loaded, since no list of words can catch every note that matters.
+    passed_over: list[str]
+    warnings: list[str]
+    ends_look_inclusive: bool
 
     @property
     def facts(self) -> dict[str, str]:
@@ -47,15 +57,22 @@ class Reading:
         return [*(f"{label}: {text}." for label, text in self.facts.items()), *self.notes]
 
     def __str__(self) -> str:
-        return " ".join(self.sentences)
+        passed_over = (f"Passed over: {each}" for each in self.passed_over)
+        return "\n".join([" ".join(self.sentences), *passed_over])
 
 
-def reading_of(context: Context, amounts: Amounts, moments: Moments) -> Reading:
+def reading_of(amounts: Amounts, moments: Moments, rows: Sequence[dict[str, Any]]) -> Reading:
+    context = amounts.context
     table, header, used = context.table, context.header, context.positions_used
 
     def name(at: int) -> str:
         return header.label(at)[1:-1] if at in header.headings else f"column {header.label(at)}"
 
+    gaps = [f"{day.day} {day:%B %Y}" for day in doubts.days_left_out(moments)]
+    inclusive = (
+        "The ends look inclusive, but an end is not included. These gas days are left out: "
+        f"{_listed(gaps)}."
+    )
     return Reading(
         format=table.sheet.format,
         sheet=quoted(table.sheet.name)[1:-1] or None,
@@ -67,10 +84,15 @@ def reading_of(context: Context, amounts: Amounts, moments: Moments) -> Reading:
         date_order=moments.date_order or None,
         zone=_listed(list(moments.zones_used)) or None,
         notes=[*_notes(context, amounts), *moments.notes(), *_left_out(table)],
+        passed_over=list(_passed_over(table, used)),
+        warnings=[*([inclusive] if gaps else []), *doubts.edited_copies(table, rows)],
+        ends_look_inclusive=bool(gaps),
     )
 
 
 def _notes(context: Context, amounts: Amounts) -> Iterator[str]:
+    for column, at in context.header.picked.items():
+        yield f"The column {context.header.label(at)} is read as {column.name}."
     if context.unit:
         yield f"The unit {context.unit} is taken from the title."
     if rounded := amounts.shown_rounded():
@@ -87,6 +109,36 @@ def _left_out(table: Table) -> Iterator[str]:
     if table.other_sheets:
         names = [quoted(each.name) + " (hidden)" * each.is_hidden for each in table.other_sheets]
         yield f"Sheets not read: {_listed(names)}."
+
+
+def _passed_over(table: Table, used: set[int]) -> Iterator[str]:
+    yield from _some(map(_in_words, (*table.titles, *table.skipped)), "rows")
+    for at, values in table.other_columns.items():
+        if at not in used:
+            heading = table.header.line.cells.get(at)
+            name = _shown(heading) if heading else table.header.label(at)
+            shown = ", ".join(map(_shown, islice(values, SAMPLED if len(values) < SAMPLED else 3)))
+            more = " and many other values" * (len(values) >= SAMPLED)
+            yield f"Column {name}: {shown or 'nothing under it'}{more}"
+    comments = table.sheet.comments()
+    yield from _some((f"Note on {cell[:10]}: {_shown(text)}" for cell, text in comments), "notes")
+    for sheet, lines in table.other_sheets.items():
+        where = f"Sheet {quoted(sheet.name)}"
+        if not sheet.is_hidden:
+            yield from (f"{where}: {each}" for each in _some(map(_in_words, lines), "rows", _NAMED))
+
+
+def _some(texts: Iterable[str], what: str, most: int = _MOST_SHOWN) -> list[str]:
+    first = list(islice(texts, most + 1))
+    return first if len(first) <= most else [*first[:most], f"More {what}, which are not shown"]
+
+
+def _in_words(line: Line) -> str:
+    return f"Row {line.number}: {_shown(' | '.join(map(str, line.cells.values())))}"
+
+
+def _shown(cell: object) -> str:
+    return quoted(cell, _LONGEST_SHOWN)
 
 
 def _listed(names: list[str]) -> str:

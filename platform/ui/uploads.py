@@ -73,6 +73,9 @@ class Load:
     warnings: list[str] = field(default_factory=list)
     totals: list[Total] = field(default_factory=list)
 
+    def __post_init__(self) -> None:
+        self.warnings = [*self.reading.warnings, *self.warnings]
+
 
 def some_of(things: Sequence[object], *, separator: str = "; ") -> str:
     more = [f"({len(things) - _NAMED} more)"] if len(things) > _NAMED else []
@@ -84,7 +87,7 @@ def tell_of_load(request: HttpRequest, done: str, load: Load) -> None:
     if load.warnings:
         messages.warning(request, some_of(load.warnings, separator=" "))
     messages.success(request, f"{done} {some_of(load.totals, separator=' ')}")
-    messages.info(request, f"How the file was read. {load.reading}")
+    messages.info(request, f"How the file was read. {' '.join(load.reading.sentences)}")
 
 
 @contextmanager

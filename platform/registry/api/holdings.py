@@ -64,6 +64,7 @@ class ReadingSerializer(serializers.Serializer):
     date_order = serializers.CharField()
     zone = serializers.CharField()
     notes = serializers.ListField(child=serializers.CharField())
+    passed_over = serializers.ListField(child=serializers.CharField())
 
 
 class LoadReportSerializer(serializers.Serializer):

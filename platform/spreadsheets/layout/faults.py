@@ -47,7 +47,7 @@ def _misspellings(table: Table, column: Column) -> Iterator[int]:
         heading = squashed(table.header.headings.get(at, ""))
         if name in heading or get_close_matches(heading, [name], cutoff=0.7):
             first_words = [word for value in values for word in value.split()[:1]]
-            if any(map(column.could_hold, values + first_words)):
+            if any(map(column.could_hold, [*values, *first_words])):
                 yield at
 
 

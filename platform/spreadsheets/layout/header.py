@@ -11,7 +11,7 @@ from openpyxl.utils import get_column_letter
 from edigas.faults import quoted
 from notation.cells import squashed
 from spreadsheets.columns import Column
-from spreadsheets.qualifiers import is_qualifier
+from spreadsheets.qualifiers import is_qualifier, qualifiers_in, without_temperature
 from spreadsheets.sources.grid import Cells, Line
 
 # So few fit many a line by chance.
@@ -37,11 +37,17 @@ class Header:
         self.doubled: list[Column] = []
         by_name = defaultdict(list)
         for at, heading in self.headings.items():
-            by_name[squashed(heading)].append(at)
+            by_name[squashed(without_temperature(heading))].append(at)
         for column in columns:
-            self._place(column, by_name.get(squashed(column.name), []))
+            self._place(column, self._named(column, by_name.get(squashed(column.name), [])))
+        by_own_name = set(self.positions)
+        for column in columns:
+            if column.picked and column not in by_own_name:
+                self._place(column, self._picked(column))
+        self.picked = {each: at for each, at in self.positions.items() if each not in by_own_name}
 
-    def _place(self, column: Column, named: list[int]) -> None:
+    def _named(self, column: Column, named: list[int]) -> dict[int, str]:
+        """The positions under the column's name, each with its qualifier."""
         found = dict.fromkeys(named, "")
         if column.holds_numbers or column.holds_moments:
             found = {at: _symbols_in(self.headings[at]) for at in named} or {
@@ -49,12 +55,29 @@ class Header:
                 for at, heading in self.headings.items()
                 if (qualifier := _qualifier(heading, column.name))
             }
+        return found
+
+    def _picked(self, column: Column) -> dict[int, str]:
+        is_qualified = column.holds_numbers or column.holds_moments
+        return {
+            at: qualifiers_in(heading, of_times=column.holds_moments) if is_qualified else ""
+            for at, heading in self.spare.items()
+            if heading.casefold() in map(str.casefold, column.picked)
+        }
+
+    def _place(self, column: Column, found: dict[int, str]) -> None:
         if len(found) > 1:
             self.doubled.append(column)
         for at, qualifier in list(found.items())[:1]:
             self.positions[column] = at
             if qualifier:
                 self.qualifiers[column] = qualifier
+
+    @property
+    def spare(self) -> dict[int, str]:
+        """The headings that no column stands under."""
+        taken = set(self.positions.values())
+        return {at: heading for at, heading in self.headings.items() if at not in taken}
 
     @property
     def lacking(self) -> list[Column]:
@@ -104,7 +127,8 @@ def _symbols_in(heading: str) -> str:
 
 def _qualifier(heading: str, name: str) -> str:
     """Whatever follows the name in brackets, or a known qualifier on either side of it."""
-    text = heading.replace("_", " ").strip(" *:")
+    text = without_temperature(heading).replace("_", " ").strip(" *:")
+    name = name.replace("_", " ")
     if not text.lower().startswith(name) and not text.lower().endswith(name):
         return ""
     if bracketed := re.fullmatch(rf"{name} ?[(\[{{](?:in )?(.+)[)\]}}]", text, re.IGNORECASE):

@@ -23,7 +23,14 @@ from spreadsheets.sources.grid import (
 )
 
 _MAX_ROWS_ABOVE_HEADER = 30
-_SAMPLED = 20
+SAMPLED = 20
+
+
+class MissingColumns(Refusal):
+    """The header lacks a column. A person can pick one of `headings` for each of `absent`."""
+
+    absent: Sequence[Column]
+    headings: Sequence[str]
 
 
 @dataclass
@@ -31,21 +38,22 @@ class Table:
     sheet: Sheet
     header: Header
     titles: list[Line]
-    other_sheets: list[Sheet]
+    # Each with its first lines.
+    other_sheets: dict[Sheet, list[Line]]
     lines: list[Line] = field(default_factory=list)
     # Under the header, with nothing in any column that is used.
     skipped: list[Line] = field(default_factory=list)
 
     @cached_property
-    def other_columns(self) -> dict[int, list[str]]:
-        """Those not asked for, by position, each with the first few of its different values."""
+    def other_columns(self) -> dict[int, dict[str, int]]:
+        """Those not asked for, by position: their first different values, each with its row."""
         used = set(self.header.positions.values())
-        samples: dict[int, set[str]] = defaultdict(set, {at: set() for at in self.header.headings})
+        samples: dict[int, dict[str, int]] = defaultdict(dict, {at: {} for at in self.header.spare})
         for line in self.lines:
             for at, cell in line.cells.items():
-                if at not in used and len(samples[at]) < _SAMPLED:
-                    samples[at].add(str(cell))
-        return {at: sorted(samples[at]) for at in sorted(samples.keys() - used)}
+                if at not in used and len(samples[at]) < SAMPLED:
+                    samples[at].setdefault(str(cell), line.number)
+        return dict(sorted(samples.items()))
 
     def add(self, line: Line) -> None:
         if len(self.lines) + len(self.skipped) >= MAX_ROWS:
@@ -89,7 +97,8 @@ def table_in(sheets: Sequence[Sheet], columns: Sequence[Column]) -> Table:
     _refuse_too_wide(top.sheet, top.header.line)
     if top.sheet.least_lines() > MAX_ROWS + len(top.above) + 1:
         raise too_many_rows()
-    table = Table(top.sheet, top.header, top.above, [each.sheet for each in others if each.lines])
+    unread = {each.sheet: each.lines for each in others if each.lines}
+    table = Table(top.sheet, top.header, top.above, unread)
     for line in progress.counted(chain(top.below, top.rest), "Reading rows"):
         table.add(line)
     return table
@@ -168,10 +177,24 @@ def _without_header(tops: list[_Top], columns: Sequence[Column]) -> Refusal:
                 return Refusal.of(top.sheet.fault(line.number, line.broken_quoting or NEVER_CLOSED))
     message = f"The header row lacks {_names(header.lacking)}."
     if not header.positions:
-        return unreadable(f"{message} {expected}")
-    if unknown := [at for at in header.headings if at not in header.positions.values()]:
-        message += f" It also has {', '.join(map(header.label, unknown[:5]))}."
-    return Refusal.of(best.sheet.fault(header.line.number, f"{message} {expected}"))
+        faults = unreadable(f"{message} {expected}").faults
+    else:
+        if header.spare:
+            message += f" It also has {', '.join(map(header.label, list(header.spare)[:5]))}."
+        faults = (best.sheet.fault(header.line.number, f"{message} {expected}"),)
+    if len(header.spare) < len(header.lacking):
+        # No heading is known, or only a word in a title: the header has the most words.
+        lines = [line for top in tops if not top.sheet.is_hidden for line in top.lines]
+        widest = max(lines, key=_words_in, default=header.line)
+        header = Header(widest, columns) if _words_in(widest) > _words_in(header.line) else header
+    refusal = MissingColumns.of(*faults)
+    refusal.absent = [column for column in columns if column not in header.positions]
+    refusal.headings = list(dict.fromkeys(header.spare.values()))[:MAX_COLUMNS]
+    return refusal
+
+
+def _words_in(line: Line) -> int:
+    return sum(isinstance(cell, str) and not cell[:1].isdigit() for cell in line.cells.values())
 
 
 def _may_hide_header(line: Line, best: Header) -> bool:

@@ -97,7 +97,7 @@ class Amounts:
         if words and qualifiers.is_qualifier(words):
             yield "The cell's format", words
         if self.context.unit:
-            yield "The title", self.context.unit
+            yield "A title or note", self.context.unit
 
 
 def _meant(measure: Column, text: str) -> list[Any]:

@@ -52,12 +52,19 @@ _UNUSABLE = [
         "An end is never included: give the day after the last one.",
     ),
     (
-        r"(booking|contract|limit|row)?(status|state)|action",
-        r"cancell?(ed)?|deleted?|withdrawn?|revoked?|void|rejected|removed?|inactive|storniert",
+        r"(booking|contract|limit|row|record|event|outage|maintenance|unavailability|message|umm"
+        r"|publication)?(status|state)|action",
+        r"cancell?(ed)?|deleted?|withdrawn?|revoked?|void(ed)?|rejected|removed?|inactive|dismissed"
+        r"|annulled|obsolete|superseded|replaced|storniert",
         "Remove the rows that do not count.",
     ),
     (r"(is)?(cancell?ed|deleted)", _YES, "Remove the rows that do not count."),
     (r"(is)?(active|valid)", r"no|n|false|0", "Remove the rows that do not count."),
+    (
+        r"(combustion)?ref(erence)?temp(erature)?c?",
+        r"(?!25\b).*",
+        "Convert the figures to the reference temperature of 25 °C.",
+    ),
     (r"sign", r"-1?|minus|negative", "Put the sign before the figure."),
 ]
 
@@ -79,7 +86,7 @@ class Context:
         self.faults: list[Fault] = list(self._heading_faults())
         for at, values in table.other_columns.items():
             if values and (self.numbers or self.moments):
-                self._take_column(at, values)
+                self._take_column(at, list(values))
         self._take_remarks()
 
     @property
@@ -92,6 +99,21 @@ class Context:
         yield self.header.line.number, self.table.sheet.name
         for line in (*self.table.titles, *self.table.skipped[-30:]):
             yield line.number, " ".join(map(str, line.cells.values()))
+        yield from self._side_notes()
+
+    def _side_notes(self) -> Iterator[tuple[int, str]]:
+        """Text beside the table: after a gap in the header, over nothing, or under no heading."""
+        headings = self.header.headings
+        last_used = max(self.header.positions.values())
+        for at, values in self.table.other_columns.items():
+            is_apart = at > last_used and at - 1 not in headings and len(values) < 3
+            if at in headings and (is_apart or not values):
+                heading = str(self.header.line.cells[at])
+                if is_apart or remarks.speaks_of_the_table(heading):
+                    yield self.header.line.number, heading
+            if is_apart or at not in headings:
+                notes = filter(remarks.speaks_of_the_table, values)
+                yield from ((values[note], note) for note in notes)
 
     def _refuse(self, row: int, message: str) -> None:
         self.faults.append(self.table.sheet.fault(row, message))
@@ -100,6 +122,9 @@ class Context:
         self.zone_doubts.append(self.table.sheet.fault(row, message))
 
     def _heading_faults(self) -> Iterator[Fault]:
+        for at in self.header.positions.values():
+            if fault := qualifiers.temperature_fault(self.header.headings[at]):
+                yield self.table.sheet.fault(self.header.line.number, fault)
         for column, text in self.header.qualifiers.items():
             if column.holds_moments:
                 advice = "" if zone_named(text) else "Only a time zone may follow the name."
@@ -148,10 +173,11 @@ class Context:
         elif not self._has_measure(column) and (
             holds_measures or (measure == "unit" and _hints_at_unit(topic, values))
         ):
+            example = next(filter(qualifiers.units_in, values), values[0])
             self._refuse(
                 self.header.line.number,
                 f"Does the column {self.header.label(at)} give the {measure} of {column.name}? "
-                f"Add a column headed {measure}, or rename this one.",
+                f"It says {quoted(example)}. Add a column headed {measure}, or rename this one.",
             )
 
     def _has_measure(self, column: Column) -> bool:
@@ -179,6 +205,8 @@ class Context:
         for row, text in self.remarks():
             if self.numbers and (scale := qualifiers.scale_in(text)) and len(text) > 3:
                 self._refuse(row, f"{quoted(scale)} scales the figures. Write them in full.")
+            if self.numbers and (fault := remarks.temperature_fault(text)):
+                self._refuse(row, fault)
             for unit in qualifiers.units_in(text):
                 has_figure = bool(re.search(rf"\d\s?(\w+ions? )?{re.escape(unit)}", text))
                 # A total of energy says nothing of the capacities.

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import UTC, datetime, time, timedelta
+from dataclasses import replace
+from datetime import UTC, date, datetime, time, timedelta
 from functools import cache
 
 from edigas.faults import Fault, quoted
@@ -18,6 +19,7 @@ from spreadsheets.meaning.texts import text_of
 from spreadsheets.sources.grid import Cell, DateCell, Line, NumberCell
 
 _MIDNIGHT, _GAS_DAY_START = time(), time(FIRST_HOUR)
+_LAST_DAY = date.max - timedelta(days=1)
 # A whole day is often exported with one of these.
 _DAY_BOUNDS = {None, _MIDNIGHT, _GAS_DAY_START, time(23, 59), time(FIRST_HOUR - 1, 59)}
 _MONTH_FIRST = re.compile(
@@ -26,7 +28,8 @@ _MONTH_FIRST = re.compile(
 
 
 class Moments:
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, *, ends_are_last_days: bool) -> None:
+        self.ends_are_last_days = ends_are_last_days
         self.context, self.header, self.table = context, context.header, context.table
         self.positions = [self.header.positions[column] for column in context.moments]
         self.written: dict[Cell, WrittenMoment] = {}
@@ -61,6 +64,8 @@ class Moments:
                 f"The column {heading} gives a time of day, which cannot be used there. "
                 "Put the date and the time in one cell, like 2027-01-31 14:00."
             )
+        if self.ends_are_last_days and column.name == "end" and written.clock is None:
+            return replace(written, day=min(written.day, _LAST_DAY) + timedelta(days=1)).moment()
         is_hourly = self.has_hours and self._cells(line) not in self.whole_days
         return self._moment(cell, tuple(self._zones_stated(line, column)), is_hourly)
 
@@ -97,6 +102,8 @@ class Moments:
         return ", ".join(dict.fromkeys(orders))
 
     def notes(self) -> Iterator[str]:
+        if self.ends_are_last_days:
+            yield "An end without a time is read as the last gas day, which is included."
         bare = (each for each in self.written.values() if not each.zone)
         if self.has_hours and any(each.clock == _MIDNIGHT for each in bare):
             yield "00:00 is read as midnight, since other times have hours."

@@ -65,3 +65,16 @@ def measures_in(remark: str) -> Iterator[str]:
     text = remark[:_LONGEST]
     for found in () if _LEAVES_A_CHOICE.search(text) else _FIGURES_IN.finditer(text):
         yield (found[1] or found[2]).rstrip(".")
+
+
+def speaks_of_the_table(text: str) -> bool:
+    """As "Values in MWh/d" does, and "cut from 500 MWh/d" and "price (EUR/MWh)" do not."""
+    is_scale = qualifiers.scale_in(text) and re.match(r"\W*in ", text, re.IGNORECASE)
+    says_measure = any(measures_in(text)) or qualifiers.states_unit(text)
+    return bool(says_measure or is_scale or _ABOUT_TIMES.search(text) or temperature_fault(text))
+
+
+def temperature_fault(remark: str) -> str | None:
+    """Of "kWh at 0 °C", but not of "Cold spell of -10 °C"."""
+    is_reference = re.search(r"wh\b|reference|combustion", remark[:_LONGEST], re.IGNORECASE)
+    return qualifiers.temperature_fault(remark) if is_reference else None

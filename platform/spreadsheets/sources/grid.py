@@ -80,6 +80,10 @@ class Sheet(ABC):
     def lines(self) -> Iterator[Line]:
         """Those that are not empty."""
 
+    def comments(self) -> Iterator[tuple[str, str]]:
+        """The notes that are attached to cells, each after its cell's name."""
+        yield from ()
+
     def least_lines(self) -> int:
         """A lower bound that is much quicker than reading them."""
         return 0

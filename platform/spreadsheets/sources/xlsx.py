@@ -7,6 +7,7 @@ cells, and gives a cell's formula or its result but never both.
 import math
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import datetime, timedelta
 from decimal import Decimal
 from functools import cached_property, lru_cache
@@ -17,6 +18,7 @@ from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel, from_ISO8601
 from openpyxl.utils.escape import unescape
 
+from edigas.faults import Refusal
 from spreadsheets.sources.grid import (
     Cell,
     DateCell,
@@ -160,6 +162,13 @@ class _Worksheet(Sheet):
         self.book, self.part, self.name, self.is_hidden = book, part, name, is_hidden
         self.merges: list[Merge] = []
         self.hidden_positions: list[range] = []
+
+    def comments(self) -> Iterator[tuple[str, str]]:
+        # Nothing is loaded from them, so a sheet without any, or with damaged ones, is no fault.
+        with suppress(Refusal), damage_refused():
+            part = dict(self.book.package.related(self.part).values())["comments"]
+            for comment in self.book.package.elements(part, "comment"):
+                yield comment.get("ref", ""), "".join(t.text or "" for t in comment.iter("{*}t"))
 
     def least_lines(self) -> int:
         with damage_refused():

@@ -41,9 +41,10 @@ def test_the_command_says_the_same_and_shows_progress_only_for_many_rows(
     (path := tmp_path / "h.csv").write_bytes(SMALLER)
     call_command("import_registry", "holdings", path)
     output = capsys.readouterr()
-    first, *_, reading, last = output.out.splitlines()
+    first, *_, reading, passed_over, last = output.out.splitlines()
     assert (first, output.err) == ("Warning: 1 row is removed or replaced.", "")
     assert "Columns ignored: remark." in reading
+    assert passed_over == 'Passed over: Column "remark": "x"'
     assert last == "Loaded holdings: 1 added, 0 changed, 1 removed, 0 unchanged."
 
     monkeypatch.setattr(progress, "MANY", 2)
