@@ -144,7 +144,17 @@ class RequestForm(DocumentForm, StepsForm):
             if data.get(first) and data.get(last) and data[last] <= data[first]:
                 self.add_error(last, "The end must be after the start.")
         self.check_steps()
+        self._check_reference_is_free()
         return data
+
+    def _check_reference_is_free(self) -> None:
+        data = self.cleaned_data
+        namesakes = Auction.objects.unfinished().filter(
+            tso=self.tso, contract_reference=data.get("contract_reference")
+        )
+        if other := namesakes.exclude(identification=data.get("identification", "")).first():
+            message = f"{other} has this reference. Amend that auction, or use another reference."
+            self.add_error("contract_reference", message)
 
     @property
     def options(self) -> Options:

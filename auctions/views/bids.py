@@ -16,6 +16,7 @@ from registry.access import Request, open_to
 from registry.actors import Audience
 from ui import formats
 from ui.forms import refusals_flashed, refusals_shown_on
+from ui.sendings import changes_nothing
 
 
 @open_to(Audience.SHIPPER)
@@ -63,6 +64,7 @@ def _what_became_of(bid: Bid) -> str:
 
 
 @open_to(Audience.SHIPPER)
+@changes_nothing
 @require_POST
 def bid_value(request: Request, pk: int) -> HttpResponse:
     """Worked out here, so that the figure shown is exact and is read as the bid will be."""

@@ -107,7 +107,10 @@ def _room(
 def _bid_to_change(request: Request, auction: Auction) -> Bid | None:
     own = auction.bids.undecided().filter(shipper=request.actor.party)
     if "change" in request.GET:
-        return next((bid for bid in own if str(bid.pk) == request.GET["change"]), None)
+        # The link may name an earlier version, as it does after Back.
+        versions = auction.bids.filter(shipper=request.actor.party)
+        named = {bid.identification for bid in versions if str(bid.pk) == request.GET["change"]}
+        return own.filter(identification__in=named).first()
     if auction.is_clock and "step" not in request.GET:
         return own.filter(names_price=False).first()
     return None

@@ -39,7 +39,8 @@ def request_auction(
     initial = _defaults(actor.party, request.GET, now)
     if earlier:
         initial |= RequestForm.terms_of(earlier) | (_identity_and_times(earlier) if amends else {})
-    form = RequestForm(actor.party, initial=initial, **posted(request))
+    watched = initial if amends else ()
+    form = RequestForm(actor.party, initial=initial, watched=watched, **posted(request))
     context: dict[str, Any] = {"form": form, "amended": earlier if amends else None}
     action = request.POST.get("action")
     if form.is_valid() and action != "edit":
@@ -47,12 +48,7 @@ def request_auction(
             document = form.document(now)
             if action == "send":
                 message = intake.submit(document, actor=actor, now=now, options=form.options)
-                if message.created_at == now:
-                    messages.success(request, "The auction is set up.")
-                else:
-                    messages.warning(
-                        request, "This request was sent before. To change it, amend it."
-                    )
+                messages.success(request, f"The auction is {'amended' if amends else 'set up'}.")
                 return redirect(Auction.objects.get(request=message))
             with intake.rehearsal(document, actor=actor, now=now, options=form.options) as message:
                 auction = Auction.objects.for_listing().get(request=message)

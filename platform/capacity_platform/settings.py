@@ -74,6 +74,7 @@ MIDDLEWARE = [
     "allauth.account.middleware.AccountMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "registry.access.AccessMiddleware",
+    "ui.sendings.OnceMiddleware",
 ]
 ROOT_URLCONF = "capacity_platform.urls"
 APPEND_SLASH = False  # A redirect would lose a POSTed document, and may pass for success.

@@ -27,6 +27,12 @@ class DocumentForm(Form):
     identification = forms.CharField(max_length=35, widget=forms.HiddenInput)
     version = forms.IntegerField(min_value=1, max_value=MAX_VERSION, widget=forms.HiddenInput)
 
+    def add_error(self, field: str | None, error: Any) -> None:
+        """A form that was refused as a whole gets a fresh identity, so it can be sent again."""
+        super().add_error(field, error)
+        if field is None:
+            self.renewed |= {"identification", "version"} & set(self.initial)
+
     def header(self, sender: Participant, now: datetime) -> dict[str, Any]:
         return {
             "identification": self.cleaned_data["identification"],

@@ -13,6 +13,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from edigas.faults import Refusal
+from ui.sendings import GUARD_FIELDS
+from ui.staleness import WatchingForm
 
 
 class Crispy:
@@ -26,11 +28,12 @@ class Crispy:
         helper = FormHelper()
         helper.form_tag = False
         helper.disable_csrf = True
+        helper.render_hidden_fields = True
         helper.layout = self.layout()
         return helper
 
 
-class Form(Crispy, forms.Form):
+class Form(Crispy, WatchingForm, forms.Form):
     @property
     def choices_made(self) -> list[tuple[str, str]]:
         """What was posted, for a preview page to carry on to the confirmation."""
@@ -38,13 +41,16 @@ class Form(Crispy, forms.Form):
         return [
             (name, value)
             for name, values in posted.lists()
-            if name not in ("csrfmiddlewaretoken", "action", "previewed")
+            if name not in (*GUARD_FIELDS, "action", "previewed")
             for value in values
         ]
 
 
-class ModelForm(Crispy, forms.ModelForm):
-    pass
+class ModelForm(Crispy, WatchingForm, forms.ModelForm):
+    """Watches all of its fields."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(watched=self.base_fields, **kwargs)
 
 
 def side_by_side(*fields: Any, **attributes: str) -> Row:

@@ -123,6 +123,19 @@ document.addEventListener("submit", (event) => {
 });
 window.addEventListener("pageshow", () => all("form").forEach((form) => delete form.sentAt));
 
+// Back loads a page afresh, and the browser fills in what was typed. That makes it the form that was
+// sent, so it gets its key back, and the fields that its choices need.
+const isFilledIn = (form) => form.querySelector("input:not([type=hidden]), select, textarea");
+document.addEventListener("submit", ({ target }) => {
+  const key = target.elements.form_key?.value;
+  if (key && isFilledIn(target)) history.replaceState({ sent: target.getAttribute("action"), key }, "");
+});
+for (const field of all("[name=form_key]")) {
+  const isSent = isFilledIn(field.form) && field.form.getAttribute("action") === history.state?.sent;
+  if (isSent) field.value = history.state.key;
+}
+window.addEventListener("pageshow", showNeededFields);
+
 // Reloading a page that shows a new secret must not make yet another.
 const shownOnce = document.querySelector("[data-reloads-to]");
 if (shownOnce) history.replaceState(null, "", shownOnce.href);

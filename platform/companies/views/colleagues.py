@@ -45,7 +45,7 @@ def invite_again(request: Request, pk: int) -> HttpResponse:
 @open_to(Audience.ADMINISTRATOR)
 def change_access(request: Request, pk: int) -> HttpResponse:
     membership = _membership(request, pk)
-    form = AccessForm(initial={"access": membership.access}, **posted(request))
+    form = AccessForm(initial={"access": membership.access}, watched=["access"], **posted(request))
     if form.is_valid():
         with refusals_shown_on(form):
             colleagues.change_access(

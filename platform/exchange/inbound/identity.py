@@ -15,6 +15,11 @@ from edigas.reading import AnyDocument, read
 from exchange.models import Message
 from registry.models import Participant
 
+CHANGED_MEANWHILE = (
+    "Nothing was sent, because this was sent or changed after you opened the page. "
+    "Check how it stands now, and send it again if you still mean to."
+)
+
 
 def new_identification(prefix: str, now: datetime) -> str:
     return f"{prefix}-{now:%Y%m%d}-{secrets.token_hex(5).upper()}"
@@ -68,6 +73,8 @@ def repeated_message(
         if document == (replace(earlier, created_at=document.created_at) if from_form else earlier):
             return latest
         reason, problem = Reason.SEMANTIC, "was accepted with other content"
+    if from_form:
+        raise Refusal(reason, CHANGED_MEANWHILE)
     message = (
         f"Version {latest.version} of {quoted(document.identification)} {problem}. "
         f"To change it, send version {latest.version + 1}."

@@ -67,7 +67,10 @@ def edit_agreement(request: Request, pk: int) -> HttpResponse:
         "key_reference": agreement.key_reference,
         "clients": agreement.clients.all(),
     }
-    form = TermsForm(**posted(request), initial=initial)
+    in_force = "; ".join(sorted(f"{each.document_code} {each}" for each in agreement.routes.all()))
+    form = TermsForm(
+        initial=initial, watched=initial, facts={"The list of routes": in_force}, **posted(request)
+    )
     routes = RouteFormSet(
         **posted(request), initial=agreement.routes.values(*RouteForm.base_fields)
     )

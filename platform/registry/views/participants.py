@@ -16,6 +16,7 @@ from registry.forms import ParticipantForm, TokenForm
 from registry.models import ApiToken, Participant
 from ui.forms import Form, form_page, posted, refusals_shown_on
 from ui.paging import page_of
+from ui.sendings import took_effect
 
 _TO_ADD = {"tso": ("a TSO", Role.TSO), "shipper": ("a shipper", Role.SHIPPER)}
 
@@ -99,7 +100,7 @@ def revoke_token(request: Request, pk: int) -> HttpResponse:
 
 def shown_once(request: Request, title: str, secret: str, back: str) -> HttpResponse:
     context = {"title": title, "secret": secret, "back": back}
-    return render(request, "registry/shown_once.html", context)
+    return took_effect(render(request, "registry/shown_once.html", context), result_url=back)
 
 
 def _managed_by(actor: Actor) -> QuerySet[Participant]:

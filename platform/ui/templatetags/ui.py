@@ -8,7 +8,7 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from edigas.intervals import Interval
-from ui import formats
+from ui import formats, sendings
 
 register = template.Library()
 
@@ -89,5 +89,11 @@ def button_form(
     context: template.Context, content: str, url: str, style: str = "outline-secondary btn-sm"
 ) -> SafeString:
     """A button that POSTs to `url`."""
-    values = {"url": url, "label": content, "style": style, "csrf_token": context.get("csrf_token")}
-    return render_to_string("ui/button_form.html", values)
+    values = {"url": url, "label": content, "style": style}
+    guard = {name: context.get(name) for name in ("csrf_token", "request", "actor")}
+    return render_to_string("ui/button_form.html", values | guard)
+
+
+@register.simple_tag(takes_context=True)
+def form_key(context: template.Context) -> str:
+    return sendings.key_for_page(context.get("request"))

@@ -1,0 +1,41 @@
+import pytest
+from playwright.sync_api import expect
+
+from auctions.models import Auction, Bid
+from tests.support import documents as make
+from tests.support.codes import A
+
+pytestmark = pytest.mark.browser
+
+
+def test_back_and_send_makes_no_second_auction_and_no_second_bid(visit, market):
+    tso = visit(market.tso.user, at="/auctions/new/")
+    tso.fill(point="Border", quantity="400", mechanism="Ascending clock", start_price="1")
+    tso.fill(contract_reference="MINE")
+    tso.click("Preview")
+    tso.reads("Nothing is sent yet")
+    tso.page.go_back()
+    expect(tso.page.locator("[name=start_price]")).to_be_visible()
+    tso.click("Preview")
+    tso.click("Send the request")
+    tso.reads("The auction is set up")
+    tso.page.evaluate("history.go(-2)")
+    tso.reads("Request a reverse auction")
+    tso.click("Preview")
+    tso.sees("nothing was done this time. The auction is set up.")
+    tso.fits()
+    tso.click("Go on with this one")
+    tso.reads("has this reference. Amend that auction")
+    assert Auction.objects.count() == 1
+
+    market.send(make.request(), make.bid(A, 100, 1))
+    shipper = visit(market.a.user, at=Auction.objects.latest("id").get_absolute_url())
+    shipper.click("Change")
+    shipper.fill(quantity="200")
+    shipper.click("Send the change")
+    shipper.reads("Your bid is changed")
+    shipper.page.go_back()
+    shipper.reads("Change your bid")
+    shipper.click("Send the change")
+    shipper.reads("This form was sent before")
+    assert [each.quantity for each in Bid.objects.all()] == [100, 200]
