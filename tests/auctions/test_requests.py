@@ -199,4 +199,4 @@ def test_amending_keeps_an_auction_private_whose_invitee_is_suspended(market, cl
     assert (Auction.objects.get().quantity, market.b.mail("AOE")) == (900, [])
     clock.move(seconds=5)
     again = forms.submit(web, preview, button="send", shows_cap="on")
-    assert "was sent before" in text_of(web.get(again.url))
+    assert "was sent before" in text_of(again)

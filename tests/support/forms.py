@@ -17,7 +17,7 @@ def submit(client, page, *, button=None, containing="csrfmiddlewaretoken", **typ
     data.update({name.replace("__", "-"): value for name, value in typed.items()})
     if button:
         data["action"] = button
-    return client.post(form.get("action") or response.request["PATH_INFO"], data)
+    return client.post(form.get("action") or response.wsgi_request.get_full_path(), data)
 
 
 def errors_in(response):
