@@ -52,7 +52,7 @@ def took_effect(response: HttpResponse, *, result_url: str) -> HttpResponse:
 
 
 def new_key() -> str:
-    return secrets.token_urlsafe(16)
+    return secrets.token_urlsafe(32)
 
 
 def key_for_page(request: HttpRequest | None) -> str:
