@@ -3,7 +3,7 @@ from django.urls import path
 from auctions import api
 from auctions.statement.api import Statement
 from auctions.statement.views import statement
-from auctions.views import bids, feeds, market, public, requests
+from auctions.views import bids, feeds, market, public, requests, verification
 
 app_name = "auctions"
 urlpatterns = [
@@ -17,6 +17,7 @@ urlpatterns = [
     path("auctions/<int:pk>/", public.auction_detail, name="detail"),
     path("auctions/<int:pk>/progress/", public.progress, name="progress"),
     path("auctions/<int:pk>/result/", public.download_result, name="download"),
+    path("auctions/<int:pk>/check/", verification.check_result, name="check"),
     path("auctions/<int:pk>/copy/", requests.request_auction, name="copy"),
     path("auctions/<int:pk>/amend/", requests.request_auction, {"amends": True}, name="amend"),
     path("auctions/<int:pk>/cancel/", requests.cancel, name="cancel"),

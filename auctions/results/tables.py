@@ -1,4 +1,4 @@
-"""A result as rows to download: the totals, then each bid that the viewer may see."""
+"""A result as rows to download: the whole auction, and each bid that the viewer may see."""
 
 from auctions.disclosure import bids_shown_to
 from auctions.models import Auction, Bid
@@ -7,6 +7,7 @@ from registry.actors import Actor
 HEADINGS = (
     "auction", "contract_reference", "shipper", "bid", "booking_reference", "quantity", "minimum",
     "price", "sold", "clearing_price", "value", "unit", "currency", "price_unit", "outcome",
+    "bidder_reference", "scope",
 )  # fmt: skip
 
 Cells = dict[str, object]
@@ -20,13 +21,16 @@ def rows_for(actor: Actor, auction: Auction) -> list[list[object]]:
         "currency": auction.currency,
         "price_unit": auction.price_unit,
     }
-    rows = [_totals(auction), *map(_bid, bids_shown_to(actor, auction))]
+    bids = list(map(_bid, bids_shown_to(actor, auction)))
+    # A shipper would take a first row for its own.
+    rows = [*bids, _totals(auction)] if actor.is_shipper else [_totals(auction), *bids]
     return [list(map((common | row).get, HEADINGS)) for row in rows]
 
 
 def _totals(auction: Auction) -> Cells:
     return {
         "bid": "total",
+        "scope": "whole market",
         "quantity": auction.quantity,
         "sold": auction.bought,
         "clearing_price": auction.clearing_price,
@@ -39,6 +43,8 @@ def _bid(bid: Bid) -> Cells:
     cells: Cells = {
         "shipper": bid.shipper.eic,
         "bid": bid.identification,
+        "bidder_reference": bid.own_reference,
+        "scope": "bid",
         "booking_reference": bid.booking_reference,
         "quantity": bid.quantity,
         "minimum": bid.minimum,

@@ -7,6 +7,7 @@ from spreadsheets.writing import Cents
 TRADE_HEADINGS = (
     "auction", "booking_reference", "tso", "shipper", "point", "start", "end", "quantity", "unit",
     "price", "currency", "amount", "price_unit", "tso_name", "shipper_name", "point_name",
+    "contract_reference", "bid", "bidder_reference",
 )  # fmt: skip
 DEBT_HEADINGS = ("tso", "tso_name", "shipper", "shipper_name", "trades", "currency", "amount")
 
@@ -17,7 +18,8 @@ def trade_row(trade: Allocation) -> tuple[object, ...]:
         auction.pk, bid.booking_reference, auction.tso.eic, bid.shipper.eic, auction.point.code,
         auction.start, auction.end, trade.quantity, auction.unit, auction.clearing_price,
         auction.currency, Cents(trade.owed), auction.price_unit, auction.tso.name,
-        bid.shipper.name, auction.point.name,
+        bid.shipper.name, auction.point.name, auction.contract_reference, bid.identification,
+        bid.own_reference,
     )  # fmt: skip
 
 

@@ -1,7 +1,7 @@
 from datetime import date
 
 import django_filters
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from edigas.codes import DocumentCode
 from edigas.gas_days import gas_day
@@ -14,8 +14,9 @@ _STATES = [(_NOT_TAKEN, "Not taken, for any reason"), *Message.State.choices]
 
 
 class MessageFilter(django_filters.FilterSet):
+    search = django_filters.CharFilter(label="Search", method="containing")
     party = django_filters.CharFilter(label="Party (name or EIC)", method="with_party")
-    identification = django_filters.CharFilter(label="Identification")
+    identification = django_filters.CharFilter(label="Exact identification")
     document_code = django_filters.ChoiceFilter(label="Document", choices=DocumentCode.choices())
     state = django_filters.ChoiceFilter(
         label="State",
@@ -24,6 +25,13 @@ class MessageFilter(django_filters.FilterSet):
     )
     since = GasDayFilter(label="From gas day", method="from_day")
     until = GasDayFilter(label="To gas day", method="to_day")
+
+    def containing(self, messages: QuerySet, name: str, text: str) -> QuerySet:
+        return messages.filter(
+            Q(identification__icontains=text)
+            | Q(uploaded_as__icontains=text)
+            | Q(remark__icontains=text)
+        )
 
     def with_party(self, messages: QuerySet, name: str, text: str) -> QuerySet:
         parties = Participant.objects.filter(name__icontains=text) | Participant.objects.filter(

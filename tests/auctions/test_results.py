@@ -236,6 +236,15 @@ def test_verify_auction_reports_a_difference(market, clock, capsys, tamper, word
     with pytest.raises(CommandError, match="differs"):
         call_command("verify_auction", auction.pk)
     assert words in capsys.readouterr().out
+    assert words in forms.errors_in(market.operator.get(f"{auction.get_absolute_url()}check/"))
+
+
+def test_the_tso_has_a_button_to_check_the_result(market, clock):
+    page = uniform_example(market, clock, 1000).get_absolute_url()
+    assert f"{page}check/" in market.tso.page(page)
+    assert f"{page}check/" not in market.a.page(page)
+    said = " ".join(market.tso.page(f"{page}check/").split())
+    assert "agrees with its 5 bid documents: 1000 kWh/h at 1.2 EUR" in said
 
 
 def test_rounds_do_not_count_while_only_the_workers_are_up(market, clock):
@@ -256,11 +265,17 @@ def test_a_last_round_that_met_a_short_outage_still_counts(market, clock):
     assert outcome(market) == ({"A": 300, "B": 800}, "1.5", "0")
 
 
-def test_a_download_has_the_totals_and_the_viewers_own_bids(market, clock):
+def test_a_shippers_download_has_its_own_bids_and_then_the_markets_total(market, clock):
     auction = uniform_example(market, clock, 1000)
-    rows = csv.DictReader(market.b.page(f"{auction.get_absolute_url()}result/").splitlines())
+    Bid.objects.update(bidder_reference="DESK-7")
+    page = market.b.page(f"{auction.get_absolute_url()}result/")
+    rows = list(csv.DictReader(page.splitlines()))
+    assert list(map(itemgetter("scope", "bidder_reference"), rows)) == [
+        ("bid", "DESK-7"),
+        ("whole market", ""),
+    ]
     figures = itemgetter("shipper", "quantity", "price", "sold", "clearing_price", "value", "unit")
     assert list(map(figures, rows)) == [
-        ("", "1000", "", "1000", "1.2", "1200", "kWh/h"),
         (B, "500", "1.2", "333", "1.2", "399.6", "kWh/h"),
+        ("", "1000", "", "1000", "1.2", "1200", "kWh/h"),
     ]

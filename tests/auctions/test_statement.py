@@ -56,6 +56,9 @@ def test_each_booking_is_rounded_half_up_and_only_its_parties_see_it(traded):
         "id": bid["id"],
         "auction": row["auction"],
         "booking_reference": bid["booking_reference"],
+        "contract_reference": traded.b.get(f"auctions/{row['auction']}/")["contract_reference"],
+        "bid": bid["identification"],
+        "bidder_reference": bid["bidder_reference"],
         "tso": TSO,
         "shipper": B,
         "point": POINT,
@@ -68,6 +71,9 @@ def test_each_booking_is_rounded_half_up_and_only_its_parties_see_it(traded):
         "currency": "GBP",
         "amount": "1200.00",
     }
+    [downloaded] = rows_in(traded.b.web.get("/statement/?format=csv"))
+    for name in ("contract_reference", "bid", "bidder_reference"):
+        assert downloaded[name] == row[name] != ""
     assert amounts(traded.b, **{"from": "2027-03-28", "until": "2027-03-29"})
     assert not amounts(traded.b, **{"from": "2027-03-27", "until": "2027-03-28"})
     assert not amounts(traded.b, **{"from": "2027-03-29", "until": "2027-03-30"})

@@ -208,6 +208,7 @@ class _Arrival:
             remark=remark,
             channel=self.channel,
             submitted_by=self.actor.name,
+            uploaded_as=self.payload_name if self.channel == Message.Channel.UPLOAD else "",
             created_at=self.now,
             content=self.content,
             digest=digest_of(self.content),

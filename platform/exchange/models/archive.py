@@ -107,6 +107,7 @@ class Message(models.Model):
     remark = models.TextField(blank=True)
     channel = models.CharField(max_length=6, choices=Channel, blank=True)
     submitted_by = models.CharField(max_length=300, blank=True)
+    uploaded_as = models.CharField("file name", max_length=255, default="", db_default="")
     created_at = models.DateTimeField(db_index=True)
     content = models.BinaryField()
     digest = models.CharField(max_length=64)

@@ -1,4 +1,5 @@
 import lxml.html
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from auctions.models import Auction
 from exchange.models import Message
@@ -47,3 +48,16 @@ def test_a_companys_history_does_not_call_a_bid_accepted(market):
     forms.submit(market.a.web, Auction.objects.get().get_absolute_url(), quantity=5, price=1)
     latest = rows(market.a.administration, "/company/history/")
     assert any(": received (message" in row for row in latest)
+
+
+def test_search_finds_any_part_of_a_name_in_any_case_but_only_ones_own(market):
+    market.send(make.request(), make.bid(A, 5, 1, name="Night-Bid-7"))
+    file = SimpleUploadedFile("Offer March.xml", b"<")
+    forms.submit(market.a.web, "/messages/upload/", file=file)
+    for client in (market.a.web, market.operator):
+        (bid,) = rows(client, "/messages/?search=night-bid")
+        (upload,) = rows(client, "/messages/?search=offer march")
+        assert ("Night-Bid-7" in bid, "Offer March.xml" in upload) == (True, True)
+    for text in ("night-bid", "offer march"):
+        assert rows(market.b.web, f"/messages/?search={text}") == []
+    assert rows(market.a.web, "/messages/?search=night_bid") == []
