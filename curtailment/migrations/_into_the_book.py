@@ -5,22 +5,15 @@ so all of them count as shares of their sum.
 """
 
 from collections import defaultdict
-from dataclasses import asdict, replace
+from collections.abc import Iterator
+from datetime import datetime
+from decimal import Decimal
 from functools import cache
 from typing import Any
 
 from django.utils import timezone
 
-from curtailment.notices import figures
-from curtailment.profiles import first_cause, profiles_in
-from edigas.codes import Availability, Direction, Role, Unit
-from edigas.documents.curtailment import CapacityCurtailment
-from edigas.intervals import Interval, hull
-from edigas.reading import read_as
-from registry.holdings.entries import Ceiling, Entry
-from registry.holdings.sweep import Positions, sweep
-from registry.holdings.timeline import stretches_of
-from registry.quantities import per_day, total
+from curtailment.migrations import _capcur as capcur
 
 
 def bring_in(apps: Any, editor: Any) -> None:
@@ -37,10 +30,6 @@ def bring_in(apps: Any, editor: Any) -> None:
     if editor.connection.vendor == "postgresql":
         # It alters no table whose rows still await their checks.
         editor.execute("SET CONSTRAINTS ALL IMMEDIATE")
-
-
-def _document(record: Any) -> CapacityCurtailment:
-    return read_as(CapacityCurtailment, bytes(record.message.content))
 
 
 def _versions(apps: Any, curtailment: Any) -> list[Any]:
@@ -63,84 +52,112 @@ def _versions(apps: Any, curtailment: Any) -> list[Any]:
 def _fix_notices(apps: Any, curtailment: Any, versions: list[Any], points: dict[str, Any]) -> None:
     """Their "before" stays as format 1 last showed it: what is held today."""
     notices = curtailment.notices.select_related("message", "recipient").order_by("id")
-    period = hull(Interval(each.start, each.end) for each in (curtailment, *notices))
+    start = min(each.start for each in (curtailment, *notices))
+    end = max(each.end for each in (curtailment, *notices))
 
     @cache
-    def book(code: str, direction: Direction) -> Positions | None:
+    def book(code: str, direction: str) -> tuple[list[Any], ...] | None:
         if points[code].holdings_loaded_at is None:
             return None
-        bookings, sales = (
-            _entries(apps.get_model("registry", name), points[code], period)
-            for name in ("Holding", "SoldBack")
-        )
-        return sweep(period, bookings, sales, direction=direction)
+        there = {"point": points[code], "direction": direction, "start__lt": end, "end__gt": start}
+        models = (apps.get_model("registry", name) for name in ("Holding", "SoldBack"))
+        return tuple(list(model.objects.filter(**there)) for model in models)
 
     for notice in notices:
-        shipper_id = notice.recipient_id if notice.recipient.role == Role.SHIPPER else None
-        notice.figures = figures.as_json(figures.profiles_of(_document(notice), book, shipper_id))
+        shipper_id = notice.recipient_id if notice.recipient.role == capcur.SHIPPER else None
+        notice.figures = [
+            {
+                "point": each.point,
+                "account": each.account or None,
+                "availability": each.availability,
+                "direction": direction,
+                "unit": each.unit,
+                "rows": _rows(each, direction, book(each.point, direction), shipper_id),
+            }
+            for block in capcur.blocks_in(notice.message.content)
+            for each in block
+            for direction in capcur.DIRECTIONS
+            if any(period.direction == direction for period in each.periods)
+        ]
         notice.version = [each for each in versions if each.message_id < notice.message_id][-1]
         notice.acknowledge_by = curtailment.acknowledge_by
         notice.save()
 
 
-def _entries(model: Any, point: Any, period: Interval) -> list[Entry]:
-    return [
-        Entry(
-            Interval(each.start, each.end),
-            each.shipper_id,
-            each.account,
-            Direction(each.direction),
-            Availability(each.availability),
-            per_day(each.quantity, Unit(each.unit)),
-        )
-        for each in model.objects.filter(point=point, start__lt=period.end, end__gt=period.start)
-    ]
+def _rows(
+    profile: capcur.Profile, direction: str, book: Any, shipper_id: int | None
+) -> list[list[str | None]]:
+    entries = [each for kind in book or () for each in kind]
+    edges = {edge for each in entries for edge in (each.start, each.end)}
+    rows: list[list[str | None]] = []
+    for period in sorted(each for each in profile.periods if each.direction == direction):
+        for start, end in capcur.pieces(period.start, period.end, edges):
+            before = capcur.plain(_held(profile, book, start, shipper_id)) if book else None
+            row = [start.isoformat(), end.isoformat(), before]
+            row += [capcur.plain(period.quantity), period.cause]
+            if rows and rows[-1][1] == row[0] and rows[-1][2:] == row[2:]:
+                row[0] = rows.pop()[0]
+            rows.append(row)
+    return rows
+
+
+def _held(profile: capcur.Profile, book: Any, moment: datetime, shipper_id: int | None) -> Decimal:
+    """A sale comes from its shipper's accounts in order of their names."""
+    bookings, sales = ([each for each in kind if each.start <= moment < each.end] for kind in book)
+    owed: dict[tuple[int, str], Decimal] = defaultdict(Decimal)
+    for each in sales:
+        owed[each.shipper_id, each.availability] += capcur.per_day(each.quantity, each.unit)
+    held = Decimal(0)
+    for each in sorted(bookings, key=lambda each: each.account):
+        booked = capcur.per_day(each.quantity, each.unit)
+        sold = min(booked, owed[each.shipper_id, each.availability])
+        owed[each.shipper_id, each.availability] -= sold
+        is_meant = each.account == profile.account or each.availability == profile.availability
+        if is_meant and shipper_id in (None, each.shipper_id):
+            held += booked - sold
+    return capcur.in_unit(held, profile.unit)
 
 
 def _record_ceilings(apps: Any, curtailment: Any, points: dict[str, Any]) -> None:
     addressee = curtailment.addressee
-    if addressee and addressee.role != Role.SHIPPER:
+    if addressee and addressee.role != capcur.SHIPPER:
         return
-    document, model = _document(curtailment), apps.get_model("registry", "CeilingEntry")
-    has_fillers = first_cause(document) is not None
-    for block in document.points:
+    blocks = capcur.blocks_in(curtailment.message.content)
+    model = apps.get_model("registry", "CeilingEntry")
+    has_fillers = any(p.cause for block in blocks for each in block for p in each.periods)
+    for block in blocks:
         ceilings = [
-            Ceiling(
-                period=each.period,
-                direction=each.direction,
-                quantity=each.quantity,
-                unit=block.unit,
-                account="" if isinstance(subject, Availability) else subject,
-                availability=subject if isinstance(subject, Availability) else None,
-                shipper_id=curtailment.addressee_id,
-                source=curtailment.pk,
-            )
-            for subject, periods in profiles_in(block)
-            for each in periods
+            {
+                "point": points[profile.point],
+                "start": each.start,
+                "end": each.end,
+                "direction": each.direction,
+                "quantity": each.quantity,
+                "unit": profile.unit,
+                "account": profile.account,
+                "availability": profile.availability,
+                "shipper_id": curtailment.addressee_id,
+                "source": curtailment.pk,
+            }
+            for profile in block
+            for each in profile.periods
             if each.cause or not has_fillers
         ]
         if curtailment.message.channel == "form":
-            ceilings = _as_shares(ceilings, document.validity)
-        model.objects.bulk_create(
-            model(point=points[block.point.code], **values.pop("period"), **values)
-            for values in map(asdict, ceilings)
-        )
+            shares = ({**each, "is_share": True} for each in ceilings if each["account"])
+            ceilings = [*_totals(ceilings, curtailment), *shares]
+        model.objects.bulk_create(model(**each) for each in ceilings)
 
 
-def _as_shares(ceilings: list[Ceiling], validity: Interval) -> list[Ceiling]:
-    by_direction = defaultdict(list)
-    for each in ceilings:
-        by_direction[each.direction].append(each)
-    totals = [
-        replace(
-            current[0],
-            period=period,
-            account="",
-            availability=None,
-            quantity=total(each.quantity for each in current),
+def _totals(ceilings: list[dict[str, Any]], curtailment: Any) -> Iterator[dict[str, Any]]:
+    for direction in dict.fromkeys(each["direction"] for each in ceilings):
+        own = sorted(
+            (each for each in ceilings if each["direction"] == direction),
+            key=lambda each: each["start"],
         )
-        for own in by_direction.values()
-        for period, current in stretches_of(validity, own)
-        if current
-    ]
-    return [*totals, *(replace(each, is_share=True) for each in ceilings if each.account)]
+        edges = {each[edge] for each in own for edge in ("start", "end")}
+        for start, end in capcur.pieces(curtailment.start, curtailment.end, edges):
+            if current := [each for each in own if each["start"] <= start < each["end"]]:
+                quantity = sum(each["quantity"] for each in current)
+                whole = {"account": "", "availability": None, "quantity": quantity}
+                yield {**current[0], **whole, "start": start, "end": end}

@@ -13,7 +13,9 @@ from tests.support.deployment import clean_environment
 pytestmark = pytest.mark.processes
 
 SCRIPTS = Path(__file__).with_name("upgrade")
-RELEASES = {"format_1": "3adc67e"}
+RELEASES = {"format_1": "3adc67e", "format_2": "24e813c"}
+# Of the deliveries to shipper B that were pending, those that carry a CAPCUR.
+PENDING = {"format_1": 4, "format_2": 8}
 
 
 def check_out(commit, folder):
@@ -57,7 +59,7 @@ def test_a_release_is_upgraded_and_carries_on(release, database, request, receiv
     run(fill, on=released, folder=tmp_path, data="old", database=new_database())
     assert receiver.taken("b") == []
 
-    carry_on = "import today; today.main()"
+    carry_on = f"import after_{release}; after_{release}.main()"
     run(carry_on, on=needs.ROOT, folder=tmp_path, data="new", database=new_database())
-    # Of the deliveries that were pending: the three curtailments, and the lift of one.
-    assert sum(b"CapacityCurtailment_Document" in each for each in receiver.taken("b")) == 4
+    curtailments = [each for each in receiver.taken("b") if b"CapacityCurtailment_Document" in each]
+    assert len(curtailments) == PENDING[release]

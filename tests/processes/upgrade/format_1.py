@@ -13,8 +13,7 @@ from showing import shown_to
 from auctions.models import Auction, AuctionSettings
 from edigas import Interval
 from edigas.codes import Cause
-from exchange.inbound import intake
-from exchange.jobs import due_work
+from exchange import due_work, intake
 from tests.support import documents as make
 from tests.support.codes import ADJACENT, TSO, A, B, C, D
 from tests.support.market import Market, holding, load_holdings

@@ -1,4 +1,4 @@
-"""Restores a release's backup, migrates it, and carries on where that release stopped."""
+"""Restores a backup of format 1, migrates it, and carries on where its release stopped."""
 
 import json
 import sys
@@ -8,7 +8,7 @@ from pathlib import Path
 import time_machine
 from django.core.management import call_command
 from django.db import transaction
-from showing import shown_to
+from showing import assert_still_shown, shown_to, usable
 
 from auctions.models import Auction
 from exchange.jobs import due_work
@@ -16,7 +16,7 @@ from exchange.models import Job
 from exchange.outbound import courier
 from registry.models import User
 from tests.support import documents as make
-from tests.support.codes import POINT, TSO, A, B
+from tests.support.codes import TSO, A, B
 from tests.support.market import Party, signed_in
 
 
@@ -40,23 +40,6 @@ def assert_security_is_now_sealed(before, now):
         was, shown = (next(e for e in each[path] if e["shipper"] == A) for each in (before, now))
         assert (was["platform_use"], shown["platform_use"]) == ("110.25", "50.25")
         was |= {name: shown[name] for name in ("platform_use", "headroom") if name in was}
-
-
-def assert_still_shown(before, now, where):
-    """Today's answers may have more fields, but no other values."""
-    if isinstance(before, dict):
-        for name, value in before.items():
-            assert_still_shown(value, now[name], f"{where} {name}")
-    elif isinstance(before, list):
-        for each, other in zip(before, now, strict=True):
-            assert_still_shown(each, other, where)
-    else:
-        assert before == now, f"{where}: was {before!r}, is {now!r}"
-
-
-def usable(party, gas_day):
-    rows = party.get("holdings/positions/", point=POINT, gas_day=gas_day)
-    return {row["account"]: row["usable"] for row in rows}
 
 
 def carry_on(traveller):
