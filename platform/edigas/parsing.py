@@ -1,7 +1,12 @@
 """From untrusted bytes to an XML tree, in bounded time and memory."""
 
 import re
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from io import BytesIO
+from itertools import chain
+from typing import Any, TypeVar, cast
 
 from lxml import etree
 
@@ -9,16 +14,100 @@ from edigas.codes import Reason
 from edigas.decoding import decode
 from edigas.faults import Fault, Refusal
 
+T = TypeVar("T")
+
 MAX_BYTES = 20 * 1024 * 1024
 TOO_LARGE = "The document is larger than 20 MB. Split it into several."
 
 # A real document of MAX_BYTES has about half as many; a flood of tiny ones would fill memory.
 _MAX_TAGS_AND_ATTRIBUTES = 1_200_000
 _LARGE = 16 * 1024  # Below this, as with a bid, a thread would cost more than the parsing.
+_PIECE = 128 * 1024
+_OPTIONS: dict[str, Any] = {
+    "encoding": "utf-8",
+    # Without a DOCTYPE there are none. With False, a parser that is fed skips unknown ones.
+    "resolve_entities": "internal",
+    "no_network": True,
+    # Otherwise <v>1<!-- c -->000</v> would read as 1.
+    "remove_comments": True,
+    "remove_pis": True,
+    "collect_ids": False,
+}
 _DOCTYPE = re.compile(r"(?:[\s\ufeff]++|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE", re.DOTALL)
 
 
-def parse(content: bytes) -> etree._Element:
+class Tree:
+    """An XML tree that grows as it is walked, so a reader that gives up leaves the rest unparsed.
+
+    Any step raises Refusal if it meets XML that is not well-formed.
+    """
+
+    def __init__(self, content: bytes) -> None:
+        self._unparsed = BytesIO(_screened(content))
+        self._is_whole = len(content) <= _PIECE
+        # The elements that were handed out before their end was parsed.
+        self._begun: set[etree._Element] = set()
+        if self._is_whole:
+            with _refusing_malformed():
+                self.root = etree.fromstring(self._unparsed.read(), etree.XMLParser(**_OPTIONS))
+        else:
+            # Once the root's name is known, the parser need not report every other element.
+            name = str(self._parse_to_root(None).tag).rpartition("}")[2]
+            self.root = self._parse_to_root(f"{{*}}{name}")
+            self._begin(self.root)
+
+    def children(self, parent: etree._Element) -> Iterable[etree._Element]:
+        """Each comes with its text. Its tail is there once its own children have been walked."""
+        return self._arriving_children(parent) if parent in self._begun else parent
+
+    def _arriving_children(self, parent: etree._Element) -> Iterator[etree._Element]:
+        child: etree._Element | None = parent[0]
+        while child is not None:
+            self._begin(child)
+            yield child
+            while not self._has_ended(child):
+                self._grow()
+            child = child.getnext()
+
+    def _begin(self, element: etree._Element) -> None:
+        while not self._has_ended(element):
+            if len(element):
+                self._begun.add(element)
+                return
+            self._grow()
+
+    def _has_ended(self, element: etree._Element) -> bool:
+        lineage = chain([element], element.iterancestors())
+        return self._is_whole or any(each.getnext() is not None for each in lineage)
+
+    def _parse_to_root(self, tag: str | None) -> etree._Element:
+        self._unparsed.seek(0)
+        self._parser = etree.XMLPullParser(["start"], tag=tag, **_OPTIONS)
+        while not (started := self._grow()):
+            pass
+        return started[0]
+
+    def _grow(self) -> list[etree._Element]:
+        """Parse another piece, and give the elements that the parser reports."""
+        with _refusing_malformed():
+            if piece := self._unparsed.read(_PIECE):
+                self._parser.feed(piece)
+            else:
+                self._parser.close()
+        self._is_whole = not piece
+        return [cast(etree._Element, each) for _, each in self._parser.read_events()]
+
+
+def walk(content: bytes, visit: Callable[[Tree], T]) -> T:
+    if len(content) < _LARGE:
+        return visit(Tree(content))
+    # lxml keeps every name that a thread has parsed until that thread ends.
+    with ThreadPoolExecutor(1) as passing:
+        return passing.submit(lambda: visit(Tree(content))).result()
+
+
+def _screened(content: bytes) -> bytes:
+    """As UTF-8, unless it must not reach the parser."""
     if len(content) > MAX_BYTES:
         raise Refusal(Reason.SYNTAX, TOO_LARGE)
     text = decode(content)
@@ -29,21 +118,13 @@ def parse(content: bytes) -> etree._Element:
         raise Refusal.of(Fault(Reason.SYNTAX, "A DOCTYPE is not allowed; remove it.", line))
     if text.count("<") + text.count("=") > _MAX_TAGS_AND_ATTRIBUTES:
         raise Refusal(Reason.SYNTAX, "The document has too many elements. Split it into several.")
-    parser = etree.XMLParser(
-        encoding="utf-8",
-        resolve_entities=False,
-        no_network=True,
-        # Otherwise <v>1<!-- c -->000</v> would read as 1.
-        remove_comments=True,
-        remove_pis=True,
-        collect_ids=False,
-    )
+    return text.encode()
+
+
+@contextmanager
+def _refusing_malformed() -> Iterator[None]:
     try:
-        if len(text) < _LARGE:
-            return etree.fromstring(text.encode(), parser)
-        # lxml keeps every name that a thread has parsed until that thread ends.
-        with ThreadPoolExecutor(1) as passing:
-            return passing.submit(etree.fromstring, text.encode(), parser).result()
+        yield
     except etree.XMLSyntaxError as error:
         raise Refusal.of(Fault(Reason.SYNTAX, _explain(error), error.lineno)) from None
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
+from itertools import islice
 from typing import Any, TypeVar, cast
 
 from lxml import etree
@@ -21,7 +22,7 @@ from edigas.documents.results import AuctionResults
 from edigas.documents.specification import AuctionSpecification
 from edigas.documents.urgent import UrgentMarketMessage
 from edigas.faults import MAX_FAULTS, Fault, Refusal, quoted
-from edigas.parsing import parse
+from edigas.parsing import Tree, walk
 from edigas.values import SPACE, Identifier, OneOf, ValueType
 
 AnyDocument = BusinessDocument | Acknowledgement | UrgentMarketMessage
@@ -37,6 +38,7 @@ DOCUMENT_CLASSES: tuple[type[AnyDocument], ...] = (
     Acknowledgement,
     UrgentMarketMessage,
 )
+_HEADING_ELEMENTS = 5
 _SCHEME = OneOf(*CodingScheme)
 _SCHEMA_HINTS = {
     "{http://www.w3.org/2001/XMLSchema-instance}schemaLocation",
@@ -48,9 +50,13 @@ _EDIGAS_VERSION = re.compile(r"urn:easee-?gas\.eu:edigas:.*?:(\d+):(\d+)(?::\d+)
 
 def read(content: bytes) -> AnyDocument:
     """The document in these bytes. Raises Refusal with every fault against its schema."""
-    root = parse(content)
+    return walk(content, _document_in)
+
+
+def _document_in(tree: Tree) -> AnyDocument:
+    root = tree.root
     document_class = _class_of(root)
-    reader = _Reader(document_class.namespace)
+    reader = _Reader(tree, document_class.namespace)
     reader.attribute(root, "schemaVersion")
     document = reader.node(root, document_class)
     if reader.faults:
@@ -79,9 +85,15 @@ class Heading:
 def heading_of(content: bytes) -> Heading:
     """Works on bytes that `read` refuses too."""
     try:
-        root = parse(content)
+        return walk(content, _heading_in)
     except Refusal:
         return Heading()
+
+
+def _heading_in(tree: Tree) -> Heading:
+    root = tree.root
+    for _ in islice(tree.children(root), _HEADING_ELEMENTS):
+        pass  # So that they are parsed.
 
     def value(name: str, value_type: ValueType) -> Any:
         with suppress(ValueError):
@@ -126,8 +138,8 @@ def _layout(node_class: type, namespace: str) -> tuple[dict[Any, tuple[int, Slot
 
 
 class _Reader:
-    def __init__(self, namespace: str) -> None:
-        self.namespace = namespace
+    def __init__(self, tree: Tree, namespace: str) -> None:
+        self.tree, self.namespace = tree, namespace
         self.faults: list[Fault] = []
 
     def node(self, element: etree._Element, node_class: type) -> Any:
@@ -137,9 +149,7 @@ class _Reader:
         reached, furthest = -1, ""
         if (text := element.text) and text.strip(SPACE):
             self.fault(element, f"Remove the stray text {quoted(text.strip())} inside it.")
-        for child in element:
-            if (text := child.tail) and text.strip(SPACE):
-                self.fault(child, f"Remove the stray text {quoted(text.strip())} after it.")
+        for child in self.tree.children(element):
             try:
                 index, slot = by_tag[child.tag]
             except KeyError:
@@ -152,6 +162,8 @@ class _Reader:
             elif index < reached:
                 self.fault(child, f"This element is out of order; move it before {furthest}.")
             value = self.content(child, slot)
+            if (text := child.tail) and text.strip(SPACE):
+                self.fault(child, f"Remove the stray text {quoted(text.strip())} after it.")
             if slot.repeats:
                 repeated.setdefault(slot.attribute, []).append(value)
             else:

@@ -10,6 +10,7 @@ from django.core.management import call_command
 from lxml import etree
 
 import edigas
+from edigas.reading import heading_of
 from tests.support import documents as make
 from tests.support.codes import A
 
@@ -116,3 +117,38 @@ def test_the_names_in_a_large_document_are_not_kept_in_memory():
     with pytest.raises(edigas.Refusal):
         edigas.read(b"<a>" + elements + b"</a>")
     assert etree.memory_debugger.dict_size() < before + 100
+
+
+LIMITS = make.limits(*(make.limit(A, f"L{number}", number) for number in range(900)))
+LONG = edigas.write(LIMITS).decode()
+
+
+@pytest.mark.parametrize("after", ["</validityPeriod>", "L800</identification>"])
+@pytest.mark.parametrize("flood", ["<x/>", "<identification>twice</identification>"])
+def test_a_document_is_refused_at_its_first_fifty_faults_and_the_rest_is_not_parsed(after, flood):
+    # Whoever parsed to the end would find it cut off.
+    content = (LONG[: LONG.index(after)] + after + flood * 100_000).encode()
+    faults = faults_of(content)
+    assert len(faults) == 50
+    assert not any("well-formed" in each.message for each in faults)
+    assert heading_of(content).identification == LIMITS.identification
+
+
+@pytest.mark.parametrize("piece", [1, 7, 100])
+def test_where_the_parser_pauses_does_not_change_the_result(monkeypatch, piece):
+    short = edigas.write(make.limits(make.limit(A, "Łódź", 12345)))
+    stray = short.replace(b"</CreditLimit_Reference>", b"</CreditLimit_Reference>stray")
+    expected = edigas.read(short), faults_of(stray), heading_of(stray)
+    monkeypatch.setattr("edigas.parsing._PIECE", piece)
+    assert (edigas.read(short), faults_of(stray), heading_of(stray)) == expected
+
+
+@pytest.mark.parametrize(
+    "content",
+    [LONG[:-5], LONG + "<more/>", LONG.replace(">800<", ">8&zeros;<"), "<!--" + LONG],
+    ids=["cut off", "second root", "unknown entity", "no root"],
+)
+def test_a_long_document_must_be_well_formed_to_its_end(content):
+    assert edigas.read(LONG.encode()) == LIMITS
+    (fault,) = faults_of(content)
+    assert "not well-formed" in fault.message
