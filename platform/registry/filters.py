@@ -46,6 +46,11 @@ class PointFilter(django_filters.FilterSet):
     search = SearchFilter("code", "name", "tso__name", label="Name, code or TSO")
 
 
+class ApiPointFilter(PointFilter):
+    tso = django_filters.CharFilter("tso__eic", help_text="An EIC.")
+    code = django_filters.CharFilter()
+
+
 class UserFilter(django_filters.FilterSet):
     search = SearchFilter("email", "name", label="Name or e-mail")
 

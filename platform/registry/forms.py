@@ -1,3 +1,4 @@
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -8,7 +9,7 @@ from notation import cells
 from registry import market, validation
 from registry.models import Membership, OperatorContact, Participant, Point, SecurityPolicy, User
 from registry.models.market import PARTICIPANT_ROLES
-from ui.fields import CodeField, ParsedField, PriceField
+from ui.fields import AmountField, CodeField, ParsedField, PriceField
 from ui.forms import Form, ModelForm
 from ui.pickers import Picker
 
@@ -89,7 +90,29 @@ class ParticipantForm(_CodedRecordForm, ContactsForm):
         return super().clean()
 
 
-class PointForm(_CodedRecordForm):
+class _TechnicalField(AmountField):
+    def __init__(self, direction: str) -> None:
+        super().__init__(label=f"Technical {direction} capacity (kWh/h)", required=False)
+
+    def read(self, text: str) -> Decimal:
+        return validation.technical_capacity(super().read(text))
+
+
+class TechnicalDataForm(ModelForm):
+    technical_entry = _TechnicalField("entry")
+    technical_exit = _TechnicalField("exit")
+    balancing_zone = ParsedField(
+        validation.zone_code,
+        required=False,
+        help_text="Its EIC. Publishing an outage needs it, and the technical capacity.",
+    )
+
+    class Meta:
+        model = Point
+        fields = list(market.TECHNICAL_DATA)
+
+
+class PointForm(_CodedRecordForm, TechnicalDataForm):
     fixed = ("tso", "code")
 
     tso = forms.ModelChoiceField(
@@ -108,7 +131,7 @@ class PointForm(_CodedRecordForm):
 
     class Meta:
         model = Point
-        fields = ["tso", "code", "name", "adjacent_tso"]
+        fields = ["tso", "code", "name", "adjacent_tso", *market.TECHNICAL_DATA]
 
     def clean(self) -> dict[str, Any] | None:
         if code := self.cleaned_data.get("code"):

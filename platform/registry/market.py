@@ -1,6 +1,6 @@
 """Changing participants, points and exchange rates, whether from a screen or a file."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 
 from django.conf import settings
@@ -15,6 +15,7 @@ from registry.models import ExchangeRate, Participant, Point, TsoSettings
 from registry.models.market import new_secret
 
 CONTACTS = ("email", "telephone", "contact_name")
+TECHNICAL_DATA = ("technical_entry", "technical_exit", "balancing_zone")
 _DETAILS = ("name", *CONTACTS, "endpoint")
 # A wrong code or role often comes to light through a refused document, so the archive is no use
 # of either. A document that was taken has left rows elsewhere.
@@ -27,6 +28,12 @@ _FOLLOWS_A_CORRECTION = {
     "registry.AuditEntry",
     "registry.Membership",
 }
+_point_listeners: list[Callable[[Point], None]] = []
+
+
+def on_point_changed(listener: Callable[[Point], None]) -> None:
+    """It is called in the transaction that changes a point."""
+    _point_listeners.append(listener)
 
 
 @transaction.atomic
@@ -108,8 +115,27 @@ def save_point(*, point: Point, actor: Actor) -> None:
     if point.adjacent_tso_id == point.tso_id:
         raise Refusal(Reason.SEMANTIC, "A TSO cannot be adjacent to itself.")
     action = "Changed a point" if point.pk else "Added a point"
-    point.save(update_fields=["name", "adjacent_tso"] if point.pk else None)
-    audit.record(actor, action, f"{point.code} of {point.tso.eic}, {point.name}")
+    point.save(update_fields=["name", "adjacent_tso", *TECHNICAL_DATA] if point.pk else None)
+    _record_point(point, action, actor)
+
+
+@transaction.atomic
+def save_technical_data(*, point: Point, actor: Actor) -> None:
+    """The part of a point that its TSO may change itself."""
+    point.save(update_fields=TECHNICAL_DATA)
+    _record_point(point, "Changed a point's technical data", actor)
+
+
+def _record_point(point: Point, action: str, actor: Actor) -> None:
+    technical = (
+        f"{name}={value}"
+        for name in TECHNICAL_DATA
+        if (value := getattr(point, name)) not in (None, "")
+    )
+    detail = ", ".join([f"{point.code} of {point.tso.eic}", point.name, *technical])
+    audit.record(actor, action, detail)
+    for listener in _point_listeners:
+        listener(point)
 
 
 @transaction.atomic

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from registry.api import holdings, positions
+from registry.api import holdings, points, positions
 from registry.imports import KINDS
 from registry.views import imports, network, participants, people
 from registry.views.positions import position_page
@@ -30,6 +30,7 @@ urlpatterns = [
     path("points/", network.point_list, name="points"),
     path("points/new/", network.edit_point, name="add_point"),
     path("points/<int:pk>/", network.edit_point, name="edit_point"),
+    path("points/<int:pk>/technical/", network.edit_technical_data, name="edit_technical_data"),
     path("holdings/", network.holding_list, name="holdings"),
     path("holdings/positions/", position_page, name="positions"),
     path("exchange-rates/", network.exchange_rates, name="rates"),
@@ -48,6 +49,8 @@ urlpatterns = [
     path("operator/contact/", people.edit_operator_contact, name="operator_contact"),
     path("audit/", people.audit_trail, name="audit"),
     path("act-as/", people.switch_capacity, name="switch_capacity"),
+    path("api/v1/points/", points.PointList.as_view(), name="api_points"),
+    path("api/v1/points/<int:pk>/", points.PointDetail.as_view(), name="api_point"),
     path("api/v1/holdings/", holdings.HoldingList.as_view(), name="api_holdings"),
     path("api/v1/holdings/positions/", positions.PositionList.as_view(), name="api_positions"),
     path("api/v1/holdings/sold-back/", holdings.SoldBackList.as_view(), name="api_sold_back"),

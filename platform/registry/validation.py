@@ -2,6 +2,7 @@
 
 import ipaddress
 import re
+from decimal import Decimal
 from urllib.parse import urlsplit
 
 from django.core.exceptions import ValidationError
@@ -10,11 +11,12 @@ from django.core.validators import URLValidator, validate_email
 from edigas.codes import CodingScheme
 from edigas.faults import quoted
 from edigas.rules import is_eic
-from edigas.values import Identifier
+from edigas.values import Identifier, decimal_places, plain
 from notation.cells import compact_code, text_up_to
 
 _PARTY_EIC = re.compile(r"\d\dX[0-9A-Z-]{13}", re.ASCII)
 _OTHER_EIC = re.compile(r"\d\d[A-Z][0-9A-Z-]{13}", re.ASCII)
+_TECHNICAL_BOUND = 10**12
 _TELEPHONE = re.compile(r"(\+|00)[1-9]\d{6,14}", re.ASCII)
 _BETWEEN_DIGITS = re.compile(r"\(0\)|[\s()./\u2010-\u2013-]")
 
@@ -30,6 +32,26 @@ def own_or_eic_code(text: str) -> Identifier:
     if _OTHER_EIC.fullmatch(code := compact_code(text)):
         return Identifier(code)
     return Identifier(text_up_to(35)(text), CodingScheme.TSO)
+
+
+def zone_code(text: str) -> str:
+    """A balancing zone's EIC. Zones are published with the type Y or Z, so any but X is taken."""
+    code = compact_code(text)
+    if not _OTHER_EIC.fullmatch(code) or _PARTY_EIC.fullmatch(code):
+        raise ValueError(f"{quoted(text)} is not a zone's EIC: 16 characters, the third a Y.")
+    if not is_eic(code):
+        raise ValueError(f"The check character of {code} is wrong. Correct the code.")
+    return code
+
+
+def technical_capacity(kwh_per_hour: Decimal) -> Decimal:
+    """No more and no finer than an urgent market message can state, also in kWh/d."""
+    if not 0 <= kwh_per_hour < _TECHNICAL_BOUND or decimal_places(kwh_per_hour) > 3:
+        raise ValueError(
+            f"{plain(kwh_per_hour)} is no technical capacity. Give zero or more, with at most "
+            "12 digits before the point and 3 after it."
+        )
+    return kwh_per_hour
 
 
 def verify_check_character(identifier: Identifier) -> None:

@@ -11,4 +11,5 @@ def eic(name, kind="X"):
 PLATFORM, TSO, ADJACENT = eic("PLATFORM"), eic("TSO"), eic("ADJACENT")
 A, B, C, D, E = SHIPPERS = [eic(f"SHIPPER{letter}") for letter in "ABCDE"]
 POINT, OWN_POINT = eic("BORDER", "Z"), "STORAGE 7"
+ZONE = eic("ZONE", "Y")
 STRANGER = eic("STRANGER")

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from decimal import Decimal
 from typing import Any
 
+from edigas.codes import Unit
 from edigas.faults import Fault, Refusal, refuse_any
 from edigas.values import Identifier
 from notation import cells
+from notation.numbers import parse_number
 from registry import market, validation
 from registry.actors import Actor
 from registry.imports.report import Report
@@ -34,12 +37,18 @@ _PARTICIPANT_FIELDS = {
     "hotline": "telephone",
     "hotline_contact": "contact_name",
 }
+ADDED_POINT_COLUMNS = (*market.TECHNICAL_DATA, "unit")
 POINT_COLUMNS = (
     Column("code", validation.own_or_eic_code),
     Column("name", cells.text_up_to(200)),
     Column("tso", validation.party_code),
     Column("adjacent_tso", validation.party_code, required=False),
     _OVERRIDE,
+    Column("technical_entry", parse_number, required=False, measured_in="unit"),
+    Column("technical_exit", parse_number, required=False, measured_in="unit"),
+    Column("balancing_zone", validation.zone_code, required=False),
+    # So that a file which says that its figures are in kWh/d is not taken for kWh/h.
+    Column("unit", cells.one_of(Unit.KWH_PER_HOUR), required=False),
 )
 
 
@@ -79,6 +88,7 @@ def load_points(rows: Rows, actor: Actor) -> Report:
             values = {"name": row["name"]}
             if "adjacent_tso" in row.values:
                 values["adjacent_tso"] = tsos.get(row["adjacent_tso"])
+            values |= loading.technical_data(row)
             if loading.update(point, values, f"{row['name']} ({code}) of {tso}"):
                 market.save_point(point=point, actor=actor)
     return loading.finish("Points", before=len(known))
@@ -104,10 +114,20 @@ class _Loading:
         if record.pk is None and not row["override_check"]:
             validation.verify_check_character(code)
 
+    def technical_data(self, row: Row) -> dict[str, Any]:
+        values = {name: row[name] for name in market.TECHNICAL_DATA if name in row.values}
+        for name in ("technical_entry", "technical_exit"):
+            if row[name] is not None:
+                with self.blaming(row, name):
+                    validation.technical_capacity(row[name])
+        if "balancing_zone" in values:
+            values["balancing_zone"] = row["balancing_zone"] or ""
+        return values
+
     def update(self, record: Participant | Point, values: dict[str, Any], label: str) -> bool:
         """Put the values on the record, and say whether it needs saving."""
         changes = [
-            f"{name} from {getattr(record, name) or 'nothing'} to {value or 'nothing'}"
+            f"{name} from {_said(getattr(record, name))} to {_said(value)}"
             for name, value in values.items()
             if getattr(record, name) != value
         ]
@@ -130,11 +150,17 @@ class _Loading:
         return self.report
 
 
+def _said(value: object) -> str:
+    if isinstance(value, Decimal):
+        return formats.number(value)
+    return str(value or "nothing")
+
+
 def _harm(record: Participant | Point, values: dict[str, Any], label: str) -> Iterator[str]:
     """Changes after which a notice may not arrive where it did."""
     for name, value in values.items() if record.pk else ():
         if (old := getattr(record, name)) and old != value:
-            if not value:
+            if value in (None, ""):
                 yield f"{label} loses its {name.replace('_', ' ')}, {old}."
             elif name in ("role", "endpoint"):
                 yield f"{label} gets another {name}: {getattr(value, 'label', value)}."

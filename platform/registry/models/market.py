@@ -1,13 +1,14 @@
 """The parties, places and capacity of the market."""
 
 import secrets
+from decimal import Decimal
 from typing import Self
 
 from django.db import models
 from django.urls import reverse
 
 from database.fields import AmountField, code_field
-from edigas.codes import CodingScheme, Role
+from edigas.codes import CodingScheme, Direction, Role
 from edigas.values import Identifier
 
 PARTICIPANT_ROLES = (Role.TSO, Role.SHIPPER)
@@ -101,6 +102,10 @@ class Point(models.Model):
         verbose_name="adjacent TSO",
     )
     holdings_loaded_at = models.DateTimeField(null=True, blank=True)
+    # What an outage is published against.
+    technical_entry = AmountField("technical entry capacity (kWh/h)", null=True, blank=True)
+    technical_exit = AmountField("technical exit capacity (kWh/h)", null=True, blank=True)
+    balancing_zone = models.CharField(max_length=16, blank=True)
 
     class Meta:
         ordering = ["name", "id"]
@@ -116,6 +121,13 @@ class Point(models.Model):
     @property
     def has_holdings(self) -> bool:
         return self.holdings_loaded_at is not None
+
+    def technical_capacity(self, direction: Direction) -> Decimal | None:
+        """In kWh/h."""
+        capacity: Decimal | None = (
+            self.technical_entry if direction == Direction.ENTRY else self.technical_exit
+        )
+        return capacity
 
 
 class ExchangeRate(models.Model):

@@ -9,7 +9,7 @@ from registry import market
 from registry.access import Request, open_to
 from registry.actors import PARTICIPANTS, Audience
 from registry.filters import CapacityFilter, PointFilter
-from registry.forms import ExchangeRateForm, PointForm
+from registry.forms import ExchangeRateForm, PointForm, TechnicalDataForm
 from registry.imports.holdings import COLUMNS
 from registry.models import ExchangeRate, Holding, Point, SoldBack
 from ui.downloads import download
@@ -17,9 +17,10 @@ from ui.forms import form_page, posted, refusals_shown_on
 from ui.paging import page_of
 
 
-@open_to(Audience.OPERATOR)
+@open_to(Audience.OPERATOR, Audience.TSO)
 def point_list(request: Request) -> HttpResponse:
-    filters = PointFilter(request.GET, Point.objects.select_related("tso", "adjacent_tso"))
+    points = Point.objects.all() if request.actor.is_operator else request.actor.party.points.all()
+    filters = PointFilter(request.GET, points.select_related("tso", "adjacent_tso"))
     context = {"filters": filters.form, "page": page_of(request, filters.qs)}
     return render(request, "registry/points.html", context)
 
@@ -35,6 +36,17 @@ def edit_point(request: Request, pk: int | None = None) -> HttpResponse:
             messages.success(request, f"Saved {point}: {point.code} ({point.scheme.label}).")
             return redirect("registry:points")
     return form_page(request, form, title=title)
+
+
+@open_to(Audience.TSO, acting=True)
+def edit_technical_data(request: Request, pk: int) -> HttpResponse:
+    point = get_object_or_404(Point, pk=pk, tso=request.actor.party)
+    form = TechnicalDataForm(instance=point, **posted(request))
+    if form.is_valid():
+        market.save_technical_data(point=point, actor=request.actor)
+        messages.success(request, f"Saved the technical data of {point}.")
+        return redirect("registry:points")
+    return form_page(request, form, title=f"Technical data of {point}")
 
 
 @open_to(Audience.OPERATOR, *PARTICIPANTS)
