@@ -110,7 +110,7 @@ class BidSerializer(ModelSerializer):
 
 
 class Bids(generics.ListAPIView):
-    """A shipper's own bids or, once there is a result, all of them for the TSO."""
+    """A shipper's own bids or, once they are no longer sealed, all of them for the TSO."""
 
     audiences = PARTICIPANTS
     serializer_class = BidSerializer

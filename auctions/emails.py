@@ -37,7 +37,7 @@ def report_result(auction: Auction, *, now: datetime) -> None:
 def _terms(auction: Auction, is_amended: bool) -> Email:
     wanted = formats.with_unit(auction.quantity, auction.unit)
     prices = {
-        "Posted price" if auction.is_first_come else "Start price": auction.published_price,
+        auction.rules.words.published_price: auction.published_price,
         "Price cap": auction.cap_shown_to(ANONYMOUS),
     }
     lines = [

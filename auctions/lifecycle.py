@@ -6,7 +6,7 @@ from django.db import transaction
 from django.db.models.functions import Coalesce
 
 from auctions import publication
-from auctions.bidding import rounds, security
+from auctions.bidding import security
 from auctions.locking import locked
 from auctions.models import Auction
 from auctions.results import closing
@@ -36,12 +36,10 @@ def advance(auction: Auction, now: datetime) -> None:
         publication.announce(auction, now=now)
     if auction.state == State.PUBLISHED and now >= auction.opens_at:
         auction.state = State.OPEN
-        if auction.is_clock:
-            rounds.open_round(auction, now)
-    if auction.state == State.OPEN and _are_all_bids_in(auction, now):
-        goes_on = auction.is_clock and rounds.end_round(auction, now)
-        if not goes_on:
-            closing.finish(auction, State.CLOSED, now)
+        auction.rules.open(now)
+    are_bids_in = auction.state == State.OPEN and _are_all_bids_in(auction, now)
+    if are_bids_in and not auction.rules.goes_on(now):
+        closing.finish(auction, State.CLOSED, now)
     if auction.is_finished and now >= auction.end:
         security.release_all(auction, now)
     auction.save()

@@ -72,6 +72,9 @@ def take_request(submission: Submission[AuctionRequest, Options]) -> str:
     if auction.published_at:
         publication.announce(auction, amending=earlier, now=now)
     lifecycle.advance(auction, now)
+    if earlier and earlier.published_at and document.publish_at > now:
+        since = formats.moment(earlier.published_at)
+        return f"{auction} has been public since {since}, so a later publication has no effect."
     if auction.published_at:
         return f"{auction} is published."
     return f"{auction} will be published on {formats.moment(auction.publish_at)}."
@@ -111,7 +114,7 @@ def _apply(auction: Auction, options: Options, settings: AuctionSettings) -> Non
     auction.security_percent = settings.security_percent or None
     auction.security_framework = settings.security_framework
     auction.round_minutes = auction.round_price = auction.large_step = auction.small_step = None
-    if auction.is_clock and auction.start_price is not None:
+    if auction.rules.has_rounds and auction.start_price is not None:
         auction.round_minutes, auction.round_price = options.round_minutes, auction.start_price
         auction.large_step, auction.small_step = steps_for(
             auction.start_price, options.large_step, options.small_step

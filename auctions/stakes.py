@@ -4,7 +4,10 @@ from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 
+from auctions.bidding import rounds
+from auctions.clearing import clock
 from auctions.models import Allocation, Auction, Bid
 from registry.actors import Actor
 from registry.quantities import total
@@ -16,11 +19,19 @@ class Stake:
 
     auction: Auction
     bids: list[Bid]
+    held: list[clock.Round]
+
+    @cached_property
+    def standing(self) -> clock.Standing | None:
+        live = [bid.offer for bid in self.bids if bid.status == Bid.Status.LIVE]
+        return self.auction.rules.standing(self.bids[0].shipper_id, live, self.held)
 
     @property
     def offered(self) -> Decimal:
-        quantities = [bid.quantity for bid in self.bids]
-        return max(quantities) if self.auction.is_clock else total(quantities)
+        """What would count if bidding ended now, or what did."""
+        if self.standing:
+            return self.standing.quantity
+        return total(bid.quantity for bid in self.bids)
 
     @property
     def sold(self) -> Decimal:
@@ -48,7 +59,8 @@ def stakes_of(actor: Actor, auctions: Collection[Auction]) -> dict[int, Stake]:
     for bid in own.select_related("allocation"):
         bid.auction = by_id[bid.auction_id]
         bids[bid.auction_id].append(bid)
-    return {pk: Stake(by_id[pk], listed) for pk, listed in bids.items()}
+    held = rounds.seen_by(actor.party.pk, [pk for pk in bids if by_id[pk].rules.has_rounds])
+    return {pk: Stake(by_id[pk], listed, held[pk]) for pk, listed in bids.items()}
 
 
 def with_stakes(

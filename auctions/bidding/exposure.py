@@ -46,7 +46,7 @@ def faults(document: AuctionBid, bid: Bid) -> Iterator[Fault]:
     """One shipper's bids are taken one at a time, so two of them cannot both pass."""
     auction = bid.auction
     # A closing turns offers into sales, and must not be seen halfway.
-    lock(Lock.HOLDINGS, auction.tso_id, shared=not auction.is_first_come)
+    lock(Lock.HOLDINGS, auction.tso_id, shared=auction.rules.is_sealed)
     bids = [*_rival_bids(auction, bid.shipper_id), bid]
     positions = _holdings(auction, [bid.shipper_id])
     if bid.account and bid.account not in positions.owners:
@@ -74,11 +74,17 @@ def still_offerable(
     bids = [
         each
         for each in _rival_bids(auction, shipper.pk)
-        # In a clock, a bid states the whole offer.
-        if each != replacing and not (auction.is_clock and each.auction == auction)
+        if each != replacing and (auction.rules.bids_add_up or each.auction != auction)
     ]
     exposures = _exposures(auction, _holdings(auction, [shipper.pk]), bids, {""})
     return in_unit(max(ZERO, min(each.room for each in exposures)), auction.unit)
+
+
+def accounts_of(auction: Auction, shipper: Participant) -> list[str] | None:
+    """Those that a bid may name. None without holdings."""
+    if not auction.point.has_holdings:
+        return None
+    return list(_holdings(auction, [shipper.pk]).owners)
 
 
 def held_by_all(auction: Auction) -> Decimal | None:
@@ -148,7 +154,5 @@ def _offered_by_auction(bids: Iterable[Bid]) -> dict[Auction, Decimal]:
     offered: dict[Auction, Decimal] = defaultdict(Decimal)
     for each in bids:
         quantity, so_far = per_day(each.quantity, each.auction.unit), offered[each.auction]
-        offered[each.auction] = (
-            max(so_far, quantity) if each.auction.is_clock else so_far + quantity
-        )
+        offered[each.auction] = each.auction.rules.together([so_far, quantity])
     return offered

@@ -1,5 +1,7 @@
 """Running a clock's rounds."""
 
+from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import replace
 from datetime import datetime, timedelta
 
@@ -7,6 +9,7 @@ from auctions.clearing import clock
 from auctions.models import Auction, Round, RoundOffer
 from edigas.intervals import Interval
 from exchange.jobs import uptime
+from registry.quantities import total
 
 # Nobody could bid in a shorter one, so the auction's end stops the clock before it.
 SHORTEST_ROUND = timedelta(seconds=30)
@@ -21,6 +24,22 @@ def closed_rounds(auction: Auction) -> list[clock.Round]:
             each.bid.offer, quantity=each.quantity
         )
     return list(stored.values())
+
+
+def seen_by(shipper_id: int, auction_ids: Collection[int]) -> dict[int, list[clock.Round]]:
+    """The closed rounds of each auction, with one shipper's offers and the rest as a total."""
+    stored = list(Round.objects.filter(auction__in=auction_ids))
+    counted = RoundOffer.objects.filter(round__in=stored, bid__shipper=shipper_id)
+    own = {
+        each.round_id: replace(each.bid.offer, quantity=each.quantity)
+        for each in counted.select_related("bid")
+    }
+    seen = defaultdict(list)
+    for each in stored:
+        offers = {shipper_id: own[each.pk]} if each.pk in own else {}
+        unseen = each.supply - total(offer.quantity for offer in offers.values())
+        seen[each.auction_id].append(clock.Round(each.price, offers, unseen))
+    return seen
 
 
 def open_round(auction: Auction, now: datetime) -> None:

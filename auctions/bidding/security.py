@@ -30,11 +30,11 @@ def secure(bid: Bid, quantity: Decimal, *, now: datetime) -> None:
     auction = bid.auction
     if not auction.security_percent:
         return
-    earlier = auction.bids.filter(shipper=bid.shipper)
-    if not auction.is_clock:
+    earlier, adds_up = auction.bids.filter(shipper=bid.shipper), auction.rules.bids_add_up
+    if adds_up:
         earlier = earlier.filter(identification=bid.identification)
     uses.release(tso=auction.tso, use_ids=_securities(earlier), now=now)
-    bound = [(each.quantity, each.price) for each in earlier.binding()] if auction.is_clock else []
+    bound = [] if adds_up else [(each.quantity, each.price) for each in earlier.binding()]
     if bid.status == Bid.Status.LIVE:
         bound.append((quantity, bid.price))
     if amount := max((amount_for(auction, *each) for each in bound), default=ZERO):
@@ -48,7 +48,7 @@ def secure(bid: Bid, quantity: Decimal, *, now: datetime) -> None:
             amount=amount,
             gas_day=gas_day_of(auction.start),
             now=now,
-            is_sealed=not auction.is_first_come,
+            is_sealed=auction.rules.is_sealed,
         )
 
 
@@ -59,9 +59,9 @@ def release_losers(auction: Auction, now: datetime) -> set[int]:
     secured = auction.bids.exclude(security=None)
     awarded = Allocation.objects.filter(bid__auction=auction).exclude(quantity=ZERO)
     winners = (
-        Q(shipper__in=awarded.values("bid__shipper"))
-        if auction.is_clock
-        else Q(pk__in=awarded.values("bid"))
+        Q(pk__in=awarded.values("bid"))
+        if auction.rules.bids_add_up
+        else Q(shipper__in=awarded.values("bid__shipper"))
     )
     uses.release(tso=auction.tso, use_ids=_securities(secured.exclude(winners)), now=now)
     if not auction.has_result:

@@ -9,10 +9,11 @@ from auctions.bidding import exposure, rules, security
 from auctions.bidding.lookup import named_auction
 from auctions.clearing import first_come
 from auctions.locking import locked
+from auctions.mechanisms import RULES
 from auctions.models import Auction, Bid
 from auctions.results import closing
 from database.sql import insert
-from edigas.codes import Mechanism, Reason
+from edigas.codes import Reason
 from edigas.documents.bid import AuctionBid
 from edigas.faults import Refusal
 from edigas.values import plain
@@ -32,14 +33,14 @@ def take_bid(submission: Submission[AuctionBid, int]) -> str:
             .last()
         )
     named = named_auction(document, shipper, previous, now)
-    auction = locked(named.pk, shared=named.mechanism != Mechanism.FIRST_COME)
+    auction = locked(named.pk, shared=RULES[named.mechanism].is_sealed)
     if auction.request_id != named.request_id:
         raise Refusal(
             Reason.SEMANTIC, f"{auction} has just been amended. Check its terms and bid again."
         )
     _require_open(document, auction, now, meant_for_round=submission.options)
     skips_a_version = document.version > (previous.version if previous else 0) + 1
-    if auction.is_first_come or skips_a_version:
+    if not auction.rules.is_sealed or skips_a_version:
         reception.require_turn()
 
     bid = Bid(
@@ -55,7 +56,7 @@ def take_bid(submission: Submission[AuctionBid, int]) -> str:
         Bid.objects.filter(pk=previous.pk).update(status=Bid.Status.REPLACED)
     if named.has_holdings and not document.is_withdrawal:
         submission.refuse_any(exposure.faults(document, bid))
-    if auction.is_first_come:
+    if not auction.rules.is_sealed:
         return _trade(bid, now)
     security.secure(bid, bid.quantity, now=now)
     insert(bid)
@@ -65,7 +66,7 @@ def take_bid(submission: Submission[AuctionBid, int]) -> str:
 
 
 def terms_of(document: AuctionBid, auction: Auction, round_price: Decimal | None) -> dict[str, Any]:
-    standing_price = (round_price if auction.is_clock else auction.published_price) or ZERO
+    standing_price = round_price or auction.published_price or ZERO
     return {
         "identification": document.identification,
         "version": document.version,

@@ -28,13 +28,40 @@ class Terms:
 class Round:
     price: Decimal
     offers: dict[int, Offer]  # By shipper.
+    # In a round as one shipper sees it: what all the others offered.
+    unseen: Decimal = ZERO
 
     @cached_property
     def supply(self) -> Decimal:
-        return total(offer.quantity for offer in self.offers.values())
+        return self.unseen + total(offer.quantity for offer in self.offers.values())
 
     def quantity_of(self, shipper: int) -> Decimal:
         return self.offers[shipper].quantity if shipper in self.offers else ZERO
+
+
+@dataclass(frozen=True)
+class Counted:
+    """One shipper's offer in a closed round."""
+
+    round_number: int
+    price: Decimal
+    quantity: Decimal
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Where one shipper stands in a clock."""
+
+    # What counts if the open round closes now. It may come from a bid that has been replaced.
+    offer: Offer | None
+    # What it cannot take back: no later round counts less, whatever the shipper sends.
+    floor: Counted | None
+    # Once the clock has gone back: no round counts more, and that round may yet be bought.
+    ceiling: Counted | None
+
+    @property
+    def quantity(self) -> Decimal:
+        return self.offer.quantity if self.offer else ZERO
 
 
 def steps_for(
@@ -74,6 +101,34 @@ def hold_round(
     return Round(price, offers)
 
 
+def standing_of(
+    shipper: int,
+    terms: Terms,
+    rounds: Sequence[Round],
+    price: Decimal | None,
+    bids: Sequence[Offer],
+) -> Standing:
+    """In the round that is open at `price`. With none, in the round that the clock closed on."""
+
+    def counted_in(chosen: Round | None) -> Counted | None:
+        found = (number for number, each in enumerate(rounds, start=1) if each is chosen)
+        number = next(found, None)
+        return (
+            Counted(number, chosen.price, chosen.quantity_of(shipper))
+            if chosen and number
+            else None
+        )
+
+    deciding = (
+        closing_round(terms, rounds) if price is None else hold_round(terms, rounds, price, bids)
+    )
+    return Standing(
+        offer=deciding.offers.get(shipper),
+        floor=counted_in(last_short(terms, rounds)),
+        ceiling=counted_in(oversupplied(terms, rounds)),
+    )
+
+
 def next_price(terms: Terms, rounds: Sequence[Round]) -> Decimal | None:
     """The price of the next round, or None if the clock stops."""
     if not rounds:
@@ -92,13 +147,13 @@ def next_price(terms: Terms, rounds: Sequence[Round]) -> Decimal | None:
 
 
 def closing_round(terms: Terms, rounds: Sequence[Round]) -> Round:
-    last = rounds[-1]
+    last = rounds[-1] if rounds else Round(ZERO, {})
     return last if last.supply >= terms.wanted else oversupplied(terms, rounds) or last
 
 
 def clear(terms: Terms, rounds: Sequence[Round], bids: Sequence[Offer]) -> Result:
     """Each shipper keeps its quantity of the last short round; increases share the rest."""
-    closing = closing_round(terms, rounds) if rounds else Round(ZERO, {})
+    closing = closing_round(terms, rounds)
     kept = last_short(terms, rounds)
     offers = sorted(closing.offers.values(), key=lambda offer: (offer.received_at, offer.key))
     increases = [offer.quantity - kept.quantity_of(offer.shipper) for offer in offers]

@@ -1,11 +1,12 @@
 from datetime import datetime
 from typing import Any
 
-from crispy_forms.layout import Fieldset, Layout
+from crispy_forms.layout import Div, Fieldset, Layout
 from django import forms
 from django.db.models import Q
 
 from auctions.forms.settings import StepsForm
+from auctions.mechanisms import RULES
 from auctions.models import Auction
 from auctions.models.settings import MAX_ROUND_MINUTES
 from auctions.requests import Options
@@ -29,19 +30,12 @@ from ui.forms import Form, shown_when, side_by_side
 from ui.periods import EndField, MomentField, PeriodEntry, StartField
 from ui.pickers import MultiPicker, Picker
 
-_CLOCK = Mechanism.ASCENDING_CLOCK
-_UNIFORM = Mechanism.UNIFORM_PRICE
-_FIRST_COME = Mechanism.FIRST_COME
-_USED_BY = {
-    "start_price": (_CLOCK,),
-    "round_minutes": (_CLOCK,),
-    "large_step": (_CLOCK,),
-    "small_step": (_CLOCK,),
-    "posted_price": (_FIRST_COME,),
-    "cap": (_CLOCK, _UNIFORM),
-    "shows_cap": (_CLOCK, _UNIFORM),
-}
-_NEEDED = ("start_price", "round_minutes", "posted_price")
+_TERMS = {name for rules in RULES.values() for name in rules.terms}
+
+
+def _if_used(name: str, *fields: Any) -> Div:
+    using = [code for code, rules in RULES.items() if name in rules.terms]
+    return shown_when("mechanism", using, *fields)
 
 
 class RequestForm(DocumentForm, StepsForm):
@@ -86,9 +80,19 @@ class RequestForm(DocumentForm, StepsForm):
         help_text="Choose none to invite all. The list stays private.",
     )
 
-    def __init__(self, tso: Participant, **kwargs: Any) -> None:
+    def __init__(self, tso: Participant, amended: Auction | None, **kwargs: Any) -> None:
+        if amended:
+            kwargs |= {
+                "watched": kwargs["initial"],
+                "facts": {"State": amended.get_state_display()},
+            }
         super().__init__(**kwargs)
         self.tso = tso
+        if amended and amended.published_at:
+            self.fields["publish_at"].disabled = True
+            self.fields[
+                "publish_at"
+            ].help_text = "It is public already, and cannot be hidden again."
         self.fields["point"].queryset = tso.points.all()  # type: ignore[attr-defined]
         # Earlier invitees stay, since one that silently dropped out could leave it open to all.
         earlier = [each.pk for each in self.initial.get("invited", ())]
@@ -111,14 +115,10 @@ class RequestForm(DocumentForm, StepsForm):
                 "Mechanism and price",
                 side_by_side("mechanism", "currency", "price_unit"),
                 shown_when("currency", foreign, "exchange_rate"),
-                shown_when("mechanism", [_FIRST_COME], "posted_price"),
-                shown_when(
-                    "mechanism",
-                    [_CLOCK],
-                    side_by_side("start_price", "round_minutes"),
-                    side_by_side("large_step", "small_step"),
-                ),
-                shown_when("mechanism", _USED_BY["cap"], side_by_side("cap"), "shows_cap"),
+                _if_used("posted_price", "posted_price"),
+                _if_used("start_price", side_by_side("start_price", "round_minutes")),
+                _if_used("large_step", side_by_side("large_step", "small_step")),
+                _if_used("cap", side_by_side("cap"), "shows_cap"),
             ),
             Fieldset(
                 "Bidding",
@@ -129,11 +129,12 @@ class RequestForm(DocumentForm, StepsForm):
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
-        for name, mechanisms in _USED_BY.items():
-            if data.get("mechanism") not in mechanisms:
+        rules = RULES.get(data.get("mechanism", ""))
+        for name in _TERMS:
+            if not rules or name not in rules.terms:
                 data[name] = None
                 self.errors.pop(name, None)
-            elif name in _NEEDED and data.get(name) is None and name not in self.errors:
+            elif name in rules.needed_terms and data.get(name) is None and name not in self.errors:
                 self.add_error(name, "This mechanism needs it.")
         if data.get("currency") == EURO:
             data["exchange_rate"] = None
@@ -182,7 +183,9 @@ class RequestForm(DocumentForm, StepsForm):
             price_unit=data["price_unit"] or data["unit"],
             invited=tuple(InvitedShipper(party=each.identifier) for each in data["invited"]),
             period=Interval(data["start"], data["end"]),
-            start_price=data["posted_price" if data["mechanism"] is _FIRST_COME else "start_price"],
+            start_price=data["start_price"]
+            if data["posted_price"] is None
+            else data["posted_price"],
         )
         return AuctionRequest(
             **self.header(self.tso, now),

@@ -1,6 +1,6 @@
 from datetime import datetime
 from decimal import Decimal
-from typing import Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Literal, NamedTuple, Self
 
 from django.db import models
 from django.urls import reverse
@@ -15,6 +15,9 @@ from exchange.models import Message
 from registry.actors import Actor
 from registry.models import Participant, Point
 from registry.quantities import ZERO, per_day
+
+if TYPE_CHECKING:
+    from auctions.mechanisms import Rules
 
 _OFFERED_TO_SHIPPER = """
     SELECT a.id, a.request_id, a.mechanism, p.holdings_loaded_at IS NOT NULL
@@ -201,12 +204,11 @@ class Auction(PeriodModel):
         return reverse("auctions:detail", args=[self.pk])
 
     @property
-    def is_clock(self) -> bool:
-        return self.mechanism == Mechanism.ASCENDING_CLOCK
+    def rules(self) -> "Rules":
+        """All that depends on the mechanism."""
+        from auctions.mechanisms import RULES  # They work with these models.
 
-    @property
-    def is_first_come(self) -> bool:
-        return self.mechanism == Mechanism.FIRST_COME
+        return RULES[self.mechanism](self)
 
     @property
     def is_finished(self) -> bool:
@@ -247,9 +249,7 @@ class Auction(PeriodModel):
     @property
     def published_price(self) -> Decimal | None:
         """A clock's start price, or the price posted for first come, first served."""
-        if self.is_first_come:
-            return next(price for price in (self.start_price, self.cap, ZERO) if price is not None)
-        return self.start_price if self.is_clock else None
+        return self.rules.published_price
 
     @property
     def standing_price(self) -> Decimal:

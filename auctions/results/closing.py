@@ -6,8 +6,8 @@ from datetime import datetime
 
 from auctions import emails
 from auctions.bidding import exposure, rounds, security
-from auctions.clearing import clock, cover, first_come, uniform
-from auctions.clearing.values import Award, Offer, Result
+from auctions.clearing import cover
+from auctions.clearing.values import Award, Offer
 from auctions.models import Allocation, Auction, Bid
 from auctions.results import documents
 from credit import reports
@@ -16,32 +16,13 @@ from database.locks import Lock, lock
 from exchange.outbound import outbox
 from registry.holdings import changes
 from registry.models import Point, SoldBack
-from registry.quantities import ZERO
-
-
-def result_of(
-    auction: Auction, offers: Sequence[Offer], held: Sequence[clock.Round], covered: cover.Covered
-) -> Result:
-    if auction.is_clock:
-        return cover.capped(clock.clear(auction.clock_terms, held, offers), covered)
-    if auction.is_first_come:
-        # By key: they were taken in the order in which they got the auction's lock.
-        in_turn = sorted(offers, key=lambda offer: offer.key)
-        return first_come.clear(
-            in_turn, wanted=auction.quantity, price=auction.published_price or ZERO
-        )
-    result = uniform.clear(cover.reduced(offers, covered), wanted=auction.quantity, cap=auction.cap)
-    return cover.with_reductions(result, covered)
 
 
 def _covered(auction: Auction, bids: Collection[Bid], live: Sequence[Offer]) -> cover.Covered:
     """Holdings may have fallen since the bids were checked against them."""
-    if auction.is_first_come or not Point.objects.get(pk=auction.point_id).has_holdings:
+    if not (auction.rules.is_sealed and Point.objects.get(pk=auction.point_id).has_holdings):
         return {}
-    held = exposure.cover(auction, bids)
-    if auction.is_clock:
-        return cover.each_alone((bid.offer for bid in bids), held)
-    return cover.dearest_first(live, held)
+    return auction.rules.covered(bids, live, exposure.cover(auction, bids))
 
 
 def finish(auction: Auction, state: Auction.State, now: datetime) -> None:
@@ -52,8 +33,8 @@ def finish(auction: Auction, state: Auction.State, now: datetime) -> None:
     if state == Auction.State.CLOSED or auction.bought:
         held = rounds.closed_rounds(auction)
         live = [bid.offer for bid in bids.values() if bid.status == Bid.Status.LIVE]
-        result = result_of(auction, live, held, _covered(auction, bids.values(), live))
-        if not auction.is_first_come:
+        result = auction.rules.clear(live, held, _covered(auction, bids.values(), live))
+        if auction.rules.is_sealed:
             _store(auction, result.awards, bids, now)
         auction.bought, auction.clearing_price = result.bought, result.price
     auction.state, auction.finished_at = state, now

@@ -17,7 +17,6 @@ from edigas.codes import (
     CodingScheme,
     Direction,
     DocumentCode,
-    Mechanism,
     OfferedAvailability,
     ReferenceCode,
     Status,
@@ -115,7 +114,7 @@ def _body(auction: Auction, result: Result | None, now: datetime) -> dict[str, A
         party=auction.tso.identifier,
         availability=_OFFERED[auction.availability],
         # A buy-back has no reserve price, so all of the clearing price is premium.
-        premium=price if auction.mechanism == Mechanism.UNIFORM_PRICE else None,
+        premium=price if auction.rules.lists_bid_prices else None,
         **pricing,
     )
     return {

@@ -7,7 +7,7 @@ from typing import Any
 from auctions.clearing import clock
 from auctions.clearing.values import Result
 from auctions.models import Auction, Bid
-from edigas.codes import Indicator, Mechanism, Status
+from edigas.codes import Indicator, Status
 from edigas.documents.bid import AuctionBid
 from edigas.documents.results import BiddingRound, BidResult
 from edigas.reading import read_as
@@ -35,7 +35,7 @@ def rounds_of(
     bids: Mapping[int, Bid],
     bidders: Mapping[int, Participant],
 ) -> tuple[BiddingRound, ...]:
-    is_uniform, accounts = auction.mechanism == Mechanism.UNIFORM_PRICE, _accounts_named_in(auction)
+    rules, accounts = auction.rules, _accounts_named_in(auction)
 
     def listed(key: int, quantity: Decimal, *, is_decisive: bool) -> BidResult:
         bid, allocated = bids[key], result.awards[key].quantity if is_decisive else ZERO
@@ -50,13 +50,13 @@ def rounds_of(
             status=status_of(allocated),
             **allocation(allocated or None),
             **accounts.get(key, {}),
-            **(_uniform_terms(bid) if is_uniform else {}),
+            **(_uniform_terms(bid) if rules.lists_bid_prices else {}),
         )
 
     if not held:
         offered = tuple(listed(key, bids[key].quantity, is_decisive=True) for key in result.awards)
         # A clock that was stopped in its first round got no further than its start price.
-        price = auction.start_price if auction.is_clock else None
+        price = auction.start_price if rules.has_rounds else None
         return (_round(1, price, total(bid.quantity for bid in offered), offered),)
 
     closing, rounds = clock.closing_round(auction.clock_terms, held), []

@@ -8,7 +8,6 @@ from auctions.clearing import clock
 from auctions.clearing.values import Offer, Result
 from auctions.headers import series_name
 from auctions.models import Allocation, Auction, Bid
-from auctions.results import closing
 from edigas.codes import DocumentCode, Reason
 from edigas.documents.bid import AuctionBid
 from edigas.documents.request import AuctionRequest
@@ -37,11 +36,11 @@ def differences(auction: Auction) -> list[str]:
     documents = {
         bid: read_as(AuctionBid, bid.message.xml) for bid in sorted(bids, key=lambda bid: bid.pk)
     }
-    held = _replay_rounds(auction, documents, found) if auction.is_clock else []
+    held = _replay_rounds(auction, documents, found) if auction.rules.has_rounds else []
     # No document says what was held at the close, so that is taken as recorded.
     allocations = Allocation.objects.filter(bid__auction=auction)
     covered = {each.bid_id: each.covered for each in allocations if each.covered is not None}
-    result = closing.result_of(auction, _live_offers(auction, documents, held), held, covered)
+    result = auction.rules.clear(_live_offers(auction, documents, held), held, covered)
     return [
         *found,
         *_result_differences(auction, result, bids),

@@ -6,14 +6,16 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from auctions.bidding import security
-from auctions.forms.bid import BidForm, withdrawal_of
+from auctions.clearing.clock import Standing
+from auctions.forms.bid import BidForm, BidTermsForm, withdrawal_of
 from auctions.models import Bid
+from auctions.stakes import stakes_of
 from auctions.views.public import auction_page, visible_auction
 from edigas.documents.bid import AuctionBid
 from exchange import reception
 from exchange.inbound import intake
 from registry.access import Request, open_to
-from registry.actors import Audience
+from registry.actors import Actor, Audience
 from ui import formats
 from ui.forms import refusals_flashed, refusals_shown_on
 from ui.sendings import changes_nothing
@@ -24,20 +26,19 @@ def place_bid(request: Request, pk: int) -> HttpResponse:
     auction, now = visible_auction(request, pk), reception.received_at(request)
     if request.method != "POST":
         return redirect(auction)
-    form = BidForm.posted(auction, request.actor.party, request.POST)
+    form = BidForm.posted(auction, request.actor.party, request.POST, now)
     if form.is_valid():
         with refusals_shown_on(form):
-            document, action = form.document(request.actor.party, now), request.POST.get("action")
-            if not auction.is_first_come or action == "sell":
+            document, action = form.document(now), request.POST.get("action")
+            if auction.rules.is_sealed or action == "sell":
                 meant_for_round = auction.round_number if document.price is None else None
                 sent = intake.submit(
                     document, actor=request.actor, now=now, options=meant_for_round
                 )
-                messages.success(request, _what_became_of(sent.bid))
+                messages.success(request, _what_became_of(sent.bid, request.actor))
                 return redirect(auction)
             if action != "edit":
                 return _sale_to_confirm(request, form, document, now)
-    form.renew(now)
     return auction_page(request, auction, form)
 
 
@@ -53,14 +54,32 @@ def _sale_to_confirm(
     )
 
 
-def _what_became_of(bid: Bid) -> str:
+def _what_became_of(bid: Bid, actor: Actor) -> str:
     auction = bid.auction
-    if not auction.is_first_come:
-        done = "changed" if bid.version > 1 else "placed"
-        return f"Your bid is {done}. You learn at the close whether it has won."
+    if auction.rules.is_sealed:
+        done = f"Your bid is {'changed' if bid.version > 1 else 'placed'}."
+        stake = stakes_of(actor, [auction]).get(auction.pk)
+        if stake and stake.standing:
+            return f"{done} {_what_counts(stake.standing, bid)}"
+        return f"{done} You learn at the close whether it has won."
     sold = formats.with_unit(bid.allocation.quantity, auction.unit)
     owed = formats.money(bid.allocation.owed, auction.currency)
     return f"You sold {sold} for {owed}. The booking reference is {bid.booking_reference}."
+
+
+def _what_counts(standing: Standing, bid: Bid) -> str:
+    auction, offer = bid.auction, standing.offer
+    quantity = formats.with_unit(standing.quantity, auction.unit) if offer else "nothing"
+    price = formats.money(auction.standing_price, auction.currency)
+    counts = f"In this round you offer {quantity} at {price}"
+    if (
+        offer
+        and standing.floor
+        and offer.key != bid.pk
+        and offer.quantity == standing.floor.quantity
+    ):
+        return f"{counts}: round {standing.floor.round_number} counted that, so it stands."
+    return f"{counts}."
 
 
 @open_to(Audience.SHIPPER)
@@ -69,11 +88,12 @@ def _what_became_of(bid: Bid) -> str:
 def bid_value(request: Request, pk: int) -> HttpResponse:
     """Worked out here, so that the figure shown is exact and is read as the bid will be."""
     auction = visible_auction(request, pk)
-    form = BidForm(auction, data=request.POST)
+    form = BidTermsForm(auction, data=request.POST)
     form.is_valid()
     context: dict[str, object] = {"auction": auction}
     quantity = form.cleaned_data.get("quantity")
-    if quantity and "price" not in form.errors:
+    has_price = form.cleaned_data.get("price") is not None or auction.published_price is not None
+    if quantity and has_price and "price" not in form.errors:
         context |= {
             "quantity": quantity,
             "price": form.price_meant,

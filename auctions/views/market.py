@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from auctions.filters import AuctionFilter, OwnBidFilter
 from auctions.models import Auction, Bid
-from auctions.stakes import with_stakes
+from auctions.stakes import stakes_of, with_stakes
 from registry.access import Request, open_to
 from registry.actors import Audience
 from ui.paging import page_of
@@ -48,9 +48,12 @@ def own_bids(request: Request) -> HttpResponse:
     filters = OwnBidFilter(request.GET, Bid.objects.filter(shipper=request.actor.party))
     bids = filters.qs.select_related("allocation", "auction__point", "auction__tso")
     live = bids.undecided().marking_bound().order_by("auction__ends_at", "id")
+    shown = page_of(request, live, parameter="live_page", size=_LIVE_BIDS)
+    stakes = stakes_of(request.actor, [bid.auction for bid in shown.items])
     context = {
         "filters": filters.form,
-        "live": page_of(request, live, parameter="live_page", size=_LIVE_BIDS),
+        "live": shown,
+        "live_rows": [(bid, stakes.get(bid.auction_id)) for bid in shown.items],
         "decided": page_of(request, bids.decided().order_by("-id"), size=_PAST_BIDS),
     }
     return render(request, "auctions/own_bids.html", context)

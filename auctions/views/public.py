@@ -15,6 +15,7 @@ from auctions.forms.bid import BidForm
 from auctions.models import Auction, Bid, Round
 from auctions.results import charts, tables
 from auctions.stakes import stakes_of
+from edigas.values import plain
 from registry.access import Request, open_to
 from registry.actors import Actor, Audience
 from registry.models import Participant
@@ -38,20 +39,27 @@ def auction_detail(request: Request, pk: int) -> HttpResponse:
 def progress(request: Request, pk: int) -> HttpResponse:
     """Polled by the page. A change of state reloads it; a new round leaves a typed bid alone."""
     auction = visible_auction(request, pk)
-    if request.htmx and request.GET.get("state") != auction.state:
+    if request.htmx and request.GET.get("state") != _news_for(request.actor, auction):
         return HttpResponseClientRefresh()
     return render(request, "auctions/_progress.html", _progress(request.actor, auction))
+
+
+def _news_for(actor: Actor, auction: Auction) -> str:
+    """Changes when the page must be loaded again: those who run it are shown each new trade."""
+    has_trades = auction.bought and auction.is_run_by(actor)
+    return f"{auction.state}-{plain(auction.bought)}" if has_trades else auction.state
 
 
 def _progress(actor: Actor, auction: Auction) -> dict[str, Any]:
     rounds = list(auction.rounds.all())
     context = {
         "auction": auction,
+        "news": _news_for(actor, auction),
         "rounds": rounds[::-1],
         "oversupplied": next((each for each in rounds if each.supply > auction.quantity), None),
         "stake": stakes_of(actor, [auction]).get(auction.pk),
     }
-    if auction.has_result and auction.is_run_by(actor):
+    if auction.bought and auction.is_run_by(actor):
         allocated = auction.bids.exclude(allocation=None).select_related("allocation")
         context["owed"] = total(bid.allocation.owed for bid in allocated)
     return context
@@ -79,15 +87,15 @@ def auction_page(request: Request, auction: Auction, form: BidForm | None = None
         "form": form,
     }
     if may_bid:
-        form = form or BidForm.blank(auction, actor.party, _bid_to_change(request, auction), now)
+        form = form or BidForm(auction, actor.party, _bid_to_change(request, auction), now)
         room = _room(auction, actor.party, form.changed, context["oversupplied"])
         context |= {"form": form, "room": room}
-    has_live_bids = context["stake"] and not (auction.is_finished or auction.is_first_come)
+    has_live_bids = context["stake"] and auction.rules.is_sealed and not auction.is_finished
     if has_live_bids and auction.point.has_holdings:
         short = exposure.shortfall(auction, actor.party.pk)
         context["over_offered"] = short and short.in_words(auction)
     if is_insider and auction.has_result:
-        chart_of = charts.supply_by_round if auction.is_clock else charts.supply_curve
+        chart_of = charts.supply_by_round if auction.rules.has_rounds else charts.supply_curve
         context["chart"] = chart_of(auction)
     return render(request, "auctions/detail.html", context)
 
@@ -111,7 +119,7 @@ def _bid_to_change(request: Request, auction: Auction) -> Bid | None:
         versions = auction.bids.filter(shipper=request.actor.party)
         named = {bid.identification for bid in versions if str(bid.pk) == request.GET["change"]}
         return own.filter(identification__in=named).first()
-    if auction.is_clock and "step" not in request.GET:
+    if not auction.rules.bids_add_up and "step" not in request.GET:
         return own.filter(names_price=False).first()
     return None
 

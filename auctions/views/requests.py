@@ -39,9 +39,9 @@ def request_auction(
     initial = _defaults(actor.party, request.GET, now)
     if earlier:
         initial |= RequestForm.terms_of(earlier) | (_identity_and_times(earlier) if amends else {})
-    watched = initial if amends else ()
-    form = RequestForm(actor.party, initial=initial, watched=watched, **posted(request))
-    context: dict[str, Any] = {"form": form, "amended": earlier if amends else None}
+    amended = earlier if amends else None
+    form = RequestForm(actor.party, amended, initial=initial, **posted(request))
+    context: dict[str, Any] = {"form": form, "amended": amended}
     action = request.POST.get("action")
     if form.is_valid() and action != "edit":
         with refusals_shown_on(form):
@@ -58,7 +58,7 @@ def request_auction(
 
 
 def _preview_of(auction: Auction) -> dict[str, Any]:
-    dearest = auction.published_price if auction.is_first_come else auction.cap
+    dearest = auction.rules.highest_price
     return {
         "auction": auction,
         "is_insider": True,
@@ -128,7 +128,7 @@ def cancel(request: Request, pk: int) -> HttpResponse:
             )
             messages.success(request, f"{auction} is cancelled.")
             return redirect(auction)
-    lead = "Trades already made stand." if auction.is_first_come else "All bids lapse."
+    lead = auction.rules.words.on_cancelling
     return form_page(
         request, form, title=f"Cancel auction {pk}", lead=lead, submit="Cancel the auction"
     )

@@ -67,7 +67,7 @@ def test_a_refused_form_says_what_sending_it_again_will_do(market):
     bid_on(market.a, refused, quantity="200")
 
     used_again = bid_on(market.a, blank, quantity="300", price="1", form_key="another tab")
-    assert "after you opened the form" in forms.errors_in(used_again)
+    assert "since you opened the page" in forms.errors_in(used_again)
     assert "replaces your bid of 200 kWh/h" in text_of(used_again)
     bid_on(market.a, used_again)
     assert (Bid.objects.live().get().quantity, Bid.objects.count()) == (300, 3)

@@ -51,12 +51,36 @@ def test_a_running_clock_keeps_its_form_and_a_typed_bid_in_place(visit, market, 
     shipper.sees("Why the price stepped back")
     shipper.reads("Total value: 91.80 EUR")
     shipper.reads("You can offer up to 100 kWh/h")
+    shipper.reads("What you can no longer take back")
     expect(shipper.page.get_by_role("button", name="Withdraw")).to_have_count(0)
     assert send.evaluate(place) == before
     shipper.fits("clock")
     shipper.click("Send the change")
     shipper.reads("offer at least that")
     shipper.reads("Change your bid")
+
+
+def test_a_clocks_page_shows_what_counts_and_a_tso_sees_its_trades(visit, market, clock):
+    market.send(make.request(mechanism=make.CLOCK, start_price="1.2"), make.bid(A, 400, "1.2"))
+    clock.run(minutes=10)
+    shipper = visit(market.a.user, at=Auction.objects.get().get_absolute_url())
+    shipper.page.get_by_role("link", name="Change", exact=True).click()
+    shipper.fill(quantity="700", price="1.44")
+    shipper.click("Send the change")
+    shipper.sees("you offer 400\u00a0kWh/h at 1.32\u00a0EUR: round 1 counted that, so it stands")
+    clock.run(minutes=10)
+    market.send(make.bid(B, 900))
+    expect(shipper.page.locator("#offer")).to_contain_text("700")
+    clock.run(minutes=10)
+    shipper.reads("Why the price stepped back")
+    expect(shipper.page.locator("#offer")).to_contain_text("400")
+    shipper.fits("binding")
+
+    market.send(make.request("SALE", make.FIRST_COME, cap=2))
+    tso = visit(market.tso.user, at=Auction.objects.latest("id").get_absolute_url())
+    market.send(make.bid(A, 300, auction="SALE"))
+    tso.row("Sold").to_contain_text("Shipper A")
+    tso.fits("trades")
 
 
 def test_a_shippers_day_in_a_busy_market(visit, transactional_db, market, clock):
