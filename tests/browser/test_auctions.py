@@ -79,7 +79,7 @@ def test_a_clocks_page_shows_what_counts_and_a_tso_sees_its_trades(visit, market
     market.send(make.request("SALE", make.FIRST_COME, cap=2))
     tso = visit(market.tso.user, at=Auction.objects.latest("id").get_absolute_url())
     market.send(make.bid(A, 300, auction="SALE"))
-    tso.row("Sold").to_contain_text("Shipper A")
+    tso.reads("accepted in full")
     tso.fits("trades")
 
 
