@@ -13,10 +13,10 @@ from lxml import etree
 import ebms
 import edigas
 from benchmarks.harness import Outcome, profile, seconds
-from tests.platform.ebms.drafts import HEADER, NOW, take, theirs
 from tests.support import documents as make
 from tests.support.as4 import key_pair
 from tests.support.codes import A
+from tests.support.drafts import HEADER, NOW, take, theirs
 
 
 def round_trip(content: bytes) -> ebms.Received:

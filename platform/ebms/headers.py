@@ -7,7 +7,7 @@ from uuid import uuid4
 
 from ebms.failures import ErrorCode, Failure
 from ebms.namespaces import EBMS, eb
-from ebms.trees import Element, malformed, name_of, one, optional, reused, text
+from ebms.trees import Element, children, malformed, moment, name_of, one, optional, reused, text
 
 DEFAULT_SERVICE = "http://docs.oasis-open.org/ebxml-msg/as4/200902/service"
 DEFAULT_ACTION = "http://docs.oasis-open.org/ebxml-msg/as4/200902/action"
@@ -16,6 +16,8 @@ RESPONDER = EBMS + "responder"
 PARTY_ID_TYPE = "http://www.entsoe.eu/eic-codes/eic-party-codes-x"
 SERVICE_TYPE = "http://edigas.org/service"
 
+# The profile has "entsoe", which phase4 takes for a slip of the pen.
+_PARTY_ID_TYPES = (PARTY_ID_TYPE, PARTY_ID_TYPE.replace("entsoe.eu", "entsog.eu"))
 _PING_SERVICE = EBMS + "service"
 _PING_ACTION = EBMS + "test"
 _DEFAULT_CHANNEL = EBMS + "defaultMPC"
@@ -79,25 +81,32 @@ def message_info(message_id: str, timestamp: datetime, refers_to: str = "") -> E
 
 
 def read_header(message: Element) -> Header:
-    if message.get("mpc", _DEFAULT_CHANNEL).strip() != _DEFAULT_CHANNEL:
-        raise Failure(ErrorCode.VALUE_NOT_RECOGNIZED, "Only the default mpc is in use.")
     info, parties = one(message, "eb:MessageInfo"), one(message, "eb:PartyInfo")
     collaboration = one(message, "eb:CollaborationInfo")
     agreement = optional(collaboration, "eb:AgreementRef")
     if agreement is None:
         raise Failure(ErrorCode.PROCESSING_MODE_MISMATCH, "The message has no AgreementRef.")
-    header = Header(
+    return Header(
         message_id=value(one(info, "eb:MessageId")),
-        timestamp=_read_moment(one(info, "eb:Timestamp")),
+        timestamp=moment(one(info, "eb:Timestamp")),
         sender=_read_party(one(parties, "eb:From")),
         receiver=_read_party(one(parties, "eb:To")),
         agreement=value(agreement),
-        service=_read_service(one(collaboration, "eb:Service")),
+        service=value(one(collaboration, "eb:Service")),
         action=value(one(collaboration, "eb:Action")),
     )
+
+
+def require_profile(message: Element, header: Header) -> None:
+    """What ENTSOG asks of a header, beyond what ebMS does."""
+    if message.get("mpc", _DEFAULT_CHANNEL).strip() != _DEFAULT_CHANNEL:
+        raise Failure(ErrorCode.VALUE_NOT_RECOGNIZED, "Only the default mpc is in use.")
+    for side in ("eb:From", "eb:To"):
+        _require_type(_party_id(one(message, "eb:PartyInfo", side)), *_PARTY_ID_TYPES)
+    if ":" not in header.service:
+        _require_type(one(message, "eb:CollaborationInfo", "eb:Service"), SERVICE_TYPE)
     if header.action == _PING_ACTION and not header.is_ping:
         raise Failure(ErrorCode.VALUE_INCONSISTENT, "The test action needs the test service.")
-    return header
 
 
 def value(element: Element) -> str:
@@ -131,28 +140,21 @@ def _write_party(party: Party) -> tuple[Element, Element]:
 
 
 def _read_party(party: Element) -> Party:
-    code = one(party, "eb:PartyId")
-    _require_type(code, PARTY_ID_TYPE)
-    return Party(value(code), value(one(party, "eb:Role")))
+    return Party(value(_party_id(party)), value(one(party, "eb:Role")))
 
 
-def _read_service(service: Element) -> str:
-    found = value(service)
-    if ":" not in found:
-        _require_type(service, SERVICE_TYPE)
-    return found
+def _party_id(party: Element) -> Element:
+    """A party may go by names of other types beside its one EIC."""
+    codes = [each for each in children(party, "eb:PartyId") if _type_of(each) in _PARTY_ID_TYPES]
+    return codes[0] if len(codes) == 1 else one(party, "eb:PartyId")
 
 
-def _require_type(element: Element, expected: str) -> None:
-    if element.get("type", "").strip() != expected:
+def _require_type(element: Element, expected: str, *also_taken: str) -> None:
+    if _type_of(element) not in (expected, *also_taken):
         raise Failure(
             ErrorCode.VALUE_INCONSISTENT, f"The type of {name_of(element)} must be {expected}."
         )
 
 
-def _read_moment(element: Element) -> datetime:
-    try:
-        moment = datetime.fromisoformat(value(element))
-        return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
-    except (ValueError, OverflowError):
-        raise malformed("The Timestamp is not a date and time.") from None
+def _type_of(element: Element) -> str:
+    return element.get("type", "").strip()

@@ -101,6 +101,23 @@ def require_valid(certificate: Certificate, whose: str, now: datetime) -> None:
         )
 
 
+def may_sign(certificate: Certificate) -> bool:
+    usage = _key_usage(certificate)
+    return usage is None or usage.digital_signature or usage.content_commitment
+
+
+def may_encipher_keys(certificate: Certificate) -> bool:
+    usage = _key_usage(certificate)
+    return usage is None or usage.key_encipherment
+
+
+def _key_usage(certificate: Certificate) -> x509.KeyUsage | None:
+    try:
+        return certificate.extensions.get_extension_for_class(x509.KeyUsage).value
+    except x509.ExtensionNotFound:
+        return None
+
+
 def read_certificate(content: bytes) -> Certificate:
     """From PEM or DER. Of a chain, the one certificate that issued none of the others."""
     chain = _certificates(content)

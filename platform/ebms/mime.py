@@ -3,6 +3,7 @@
 The standard library's e-mail parser is made for text, and takes a binary part line by line.
 """
 
+import binascii
 import re
 import secrets
 from collections.abc import Mapping
@@ -10,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import Self
 from urllib.parse import unquote
 
+from ebms.compression import gunzip
 from ebms.failures import ErrorCode, Failure, excerpt
 
 MAX_PACKET_BYTES = 21 * 1024 * 1024
@@ -28,6 +30,17 @@ _BLANK_LINE = b"\r\n\r\n"
 class Packet:
     content_type: str
     body: bytes = field(repr=False)
+
+    @classmethod
+    def from_http(cls, content_type: str, body: bytes, content_encoding: str = "") -> Self:
+        """A body that HTTP has compressed is unpacked, up to the limit of any other."""
+        encoding = content_encoding.strip().lower()
+        if encoding not in ("gzip", "x-gzip", "deflate"):
+            return cls(content_type, body)
+        try:
+            return cls(content_type, gunzip(body, limit=MAX_PACKET_BYTES))
+        except ValueError:
+            raise _refusal(f"The body is not sound {encoding}.") from None
 
     def to_bytes(self) -> bytes:
         """One MIME file, since the body cannot be read without its type."""
@@ -100,13 +113,25 @@ class _Part:
         fields = (line.partition(":") for line in lines)
         headers = {name.strip().lower(): value for name, _, value in fields}
         encoding = headers.get("content-transfer-encoding", "binary").strip().lower()
-        if encoding not in ("binary", "8bit", "7bit"):
-            raise _refusal(f"A part's transfer encoding is '{excerpt(encoding)}', not binary.")
         return cls(
             _address(headers.get("content-id", "")),
             media_type_of(headers.get("content-type", "")),
-            raw[end + len(_BLANK_LINE) :],
+            _transfer_decoded(raw[end + len(_BLANK_LINE) :], encoding),
         )
+
+
+def _transfer_decoded(content: bytes, encoding: str) -> bytes:
+    match encoding:
+        case "binary" | "8bit" | "7bit":
+            return content
+        case "quoted-printable":
+            return binascii.a2b_qp(content)
+        case "base64":
+            try:
+                return binascii.a2b_base64(content.translate(None, b" \t\r\n"), strict_mode=True)
+            except binascii.Error:
+                raise _refusal("A part is not sound base64.") from None
+    raise _refusal(f"A part has the unknown transfer encoding '{excerpt(encoding)}'.")
 
 
 def _between(boundary: str, body: bytes) -> list[bytes]:

@@ -1,23 +1,18 @@
 """Documents as attachments: their entries in eb:PayloadInfo, and their compression."""
 
 import gzip
-import zlib
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from ebms import mime
+from ebms.compression import gunzip
 from ebms.failures import ErrorCode, Failure, excerpt
 from ebms.namespaces import eb
 from ebms.trees import Element, children, optional, text
 
 MAX_PAYLOAD_BYTES = 20 * 1024 * 1024
 GZIP = "application/gzip"
-
-_WITH_GZIP_HEADER = 16 + zlib.MAX_WBITS
-# One is usual. A million empty ones fit into a message, and would take many seconds.
-_MAX_GZIP_MEMBERS = 32
 
 
 @dataclass(frozen=True)
@@ -38,7 +33,9 @@ PING_PAYLOAD = Payload(b'<?xml version="1.0" encoding="UTF-8"?><ping/>')
 class PartInfo:
     address: str
     document_type: str
-    is_compressed: bool
+    compression: str | None
+    # Of the bytes as they travel, so that of the compression if there is one.
+    media_type: str
 
 
 def write_payload_info(address: str, payload: Payload) -> Element:
@@ -62,8 +59,8 @@ def unpack(parts: Iterable[PartInfo], contents: Mapping[str, bytes]) -> list[Pay
     payloads, room = [], MAX_PAYLOAD_BYTES
     for part in parts:
         content = contents[part.address]
-        if part.is_compressed:
-            content = _gunzip(content, limit=room)
+        if part.compression is not None:
+            content = _decompressed(content, part.compression, limit=room)
         room -= len(content)
         if room < 0:
             raise Failure(ErrorCode.DECOMPRESSION_FAILURE, "The payload unpacks to over 20 MB.")
@@ -78,31 +75,18 @@ def _read_part(part: Element) -> PartInfo:
         for each in ([] if listed is None else children(listed, "eb:Property"))
     }
     compression = properties.get("CompressionType")
-    if compression not in (GZIP, None):
-        raise Failure(ErrorCode.VALUE_NOT_RECOGNIZED, f"The CompressionType must be {GZIP}.")
-    if compression is None and not _is_opaque(properties.get("MimeType", "application/xml")):
-        raise Failure(ErrorCode.POLICY_NONCOMPLIANCE, "XML and text must be compressed with gzip.")
     return PartInfo(
         address=mime.decoded(part.get("href", "").strip()),
         document_type=excerpt(properties.get("EDIGASDocumentType")),
-        is_compressed=compression is not None,
+        compression=compression,
+        media_type=mime.media_type_of(compression or properties.get("MimeType", "application/xml")),
     )
 
 
-def _is_opaque(content_type: str) -> bool:
-    """Such a part, an archive for one, may come as it is: its signature covers its plain bytes."""
-    media_type = mime.media_type_of(content_type)
-    return not media_type.startswith("text/") and not media_type.endswith("xml")
-
-
-def _gunzip(content: bytes, *, limit: int) -> bytes:
-    """Stops as soon as it is past the limit."""
-    unpacked = b""
-    with suppress(zlib.error):
-        for _ in range(_MAX_GZIP_MEMBERS):
-            member = zlib.decompressobj(wbits=_WITH_GZIP_HEADER)
-            unpacked += member.decompress(content, limit + 1 - len(unpacked))
-            content = member.unused_data
-            if len(unpacked) > limit or (member.eof and not content):
-                return unpacked
-    raise Failure(ErrorCode.DECOMPRESSION_FAILURE, "The payload is not sound gzip.")
+def _decompressed(content: bytes, compression: str, *, limit: int) -> bytes:
+    if compression != GZIP:
+        raise Failure(ErrorCode.VALUE_NOT_RECOGNIZED, f"The CompressionType must be {GZIP}.")
+    try:
+        return gunzip(content, limit=limit)
+    except ValueError:
+        raise Failure(ErrorCode.DECOMPRESSION_FAILURE, "The payload is not sound gzip.") from None

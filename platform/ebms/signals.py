@@ -12,7 +12,7 @@ from ebms.messages import Received, message_id_in
 from ebms.mime import Packet
 from ebms.namespaces import NAMESPACES, eb, ebbp, soap
 from ebms.security import signatures
-from ebms.trees import Element, allow_only, children, one, optional, parse, text
+from ebms.trees import Element, allow_only, children, one, parse
 
 _IN_ENGLISH = {"{http://www.w3.org/XML/1998/namespace}lang": "en"}
 
@@ -28,7 +28,7 @@ _PUBLIC = {
     ErrorCode.FAILED_DECRYPTION: ("Processing", "The message could not be decrypted."),
     ErrorCode.POLICY_NONCOMPLIANCE: (
         "Processing",
-        "Compress, sign and encrypt as the ENTSOG AS4 profile 3.6 prescribes.",
+        "Sign and encrypt as the ENTSOG AS4 profile 3.6 prescribes, and check your clock.",
     ),
     ErrorCode.MISSING_RECEIPT: ("Communication", "No receipt came."),
     ErrorCode.INVALID_RECEIPT: ("Communication", "The receipt was not accepted."),
@@ -72,15 +72,26 @@ def error(
     return _packet(eb.SignalMessage(message_info(message_id, now, refers_to), entry), keys, fault)
 
 
-def check_receipt(answer: Packet, *, sent: Packet, keys: Keys, now: datetime) -> None:
-    """Returns only if the partner has signed for exactly what was sent."""
+def check_receipt(answer: Packet, *, sent: Packet, keys: Keys, now: datetime) -> list[str]:
+    """Returns only if the partner has signed for exactly what was sent: with its warnings, if any.
+
+    A wsu:Timestamp is not heeded, since the answer to a retry may be the receipt that was stored.
+    """
     original = Envelope.of(parse(mime.split(sent)[0]))
     sent_id = message_id_in(original.root)
-    envelope, signal = _read_signal(answer)
-    errors = children(signal, "eb:Error")
-    if errors and not children(signal, "eb:Receipt"):
-        raise _rejection(errors[0], is_signed=_is_proved(envelope, signal, sent_id, keys, now))
+    envelope, signals = _read_signals(answer)
+    receipts = [each for each in signals if children(each, "eb:Receipt")]
+    errors = [(each, entry) for each in signals for entry in children(each, "eb:Error")]
+    for signal, entry in errors:
+        # Beside a receipt, an error may be news of an earlier message.
+        is_aside = receipts and _subjects(signal) and sent_id not in _subjects(signal)
+        if entry.get("severity", "").strip().lower() != "warning" and not is_aside:
+            raise _rejection(entry, is_signed=_is_proved(envelope, signal, sent_id, keys, now))
+    warnings = [str(_rejection(entry, is_signed=False)) for _, entry in errors]
+    if warnings and not receipts:
+        raise Failure(ErrorCode.MISSING_RECEIPT, f"The answer is only a warning: {warnings[0]}")
     try:
+        signal = (receipts or signals)[0]
         _prove(envelope, signal, sent_id, keys, now)
         proof = one(signal, "eb:Receipt", "ebbp:NonRepudiationInformation")
         parts = children(proof, "ebbp:MessagePartNRInformation")
@@ -91,6 +102,7 @@ def check_receipt(answer: Packet, *, sent: Packet, keys: Keys, now: datetime) ->
         ) from None
     if echoed != set(map(signatures.address_and_digest, signatures.references(original))):
         raise Failure(ErrorCode.INVALID_RECEIPT, "The receipt is for other content than was sent.")
+    return warnings
 
 
 def _packet(signal: Element, keys: Keys | None, fault: Element | None = None) -> Packet:
@@ -100,7 +112,7 @@ def _packet(signal: Element, keys: Keys | None, fault: Element | None = None) ->
     return Packet(mime.ENVELOPE_TYPE, envelope.to_bytes())
 
 
-def _read_signal(answer: Packet) -> tuple[Envelope, Element]:
+def _read_signals(answer: Packet) -> tuple[Envelope, list[Element]]:
     if not answer.body:
         raise Failure(ErrorCode.MISSING_RECEIPT, "The answer is empty.")
     try:
@@ -109,14 +121,14 @@ def _read_signal(answer: Packet) -> tuple[Envelope, Element]:
         raise Failure(
             ErrorCode.MISSING_RECEIPT, f"The answer is not AS4. {failure.detail}"
         ) from None
-    if root.find(".//eb:SignalMessage", NAMESPACES) is None:
+    if root.find("soap:Header/eb:Messaging/eb:SignalMessage", NAMESPACES) is None:
         fault = root.findtext("soap:Body/soap:Fault/soap:Reason/soap:Text", None, NAMESPACES)
         found = f"a SOAP fault: {excerpt(fault)}" if fault else "neither a receipt nor an error."
         raise Failure(ErrorCode.MISSING_RECEIPT, f"The answer is {found}")
     try:
         envelope = Envelope.of(root)
         allow_only(envelope.messaging, "eb:SignalMessage")
-        return envelope, one(envelope.messaging, "eb:SignalMessage")
+        return envelope, list(envelope.messaging)
     except Failure as failure:
         raise Failure(
             ErrorCode.INVALID_RECEIPT, f"The answer is refused. {failure.detail}"
@@ -127,11 +139,15 @@ def _prove(envelope: Envelope, signal: Element, sent_id: str, keys: Keys, now: d
     """That the partner signed it, and about this message: an old answer can be replayed."""
     signatures.verify(envelope, keys.partner_signing)
     require_valid(keys.partner_signing, "The partner's signing", now)
-    subject = optional(one(signal, "eb:MessageInfo"), "eb:RefToMessageId")
-    subjects = {each.get("refToMessageInError") for each in children(signal, "eb:Error")}
-    subjects.add(None if subject is None else text(subject))
-    if subjects - {None} != {sent_id}:
+    if _subjects(signal) != {sent_id}:
         raise Failure(ErrorCode.INVALID_RECEIPT, "It answers another message.")
+
+
+def _subjects(signal: Element) -> set[str]:
+    """The MessageIds that a signal says it is about."""
+    named = signal.iterfind("eb:MessageInfo/eb:RefToMessageId", NAMESPACES)
+    blamed = (each.get("refToMessageInError", "") for each in children(signal, "eb:Error"))
+    return {*("".join(each.itertext()).strip() for each in named), *blamed} - {""}
 
 
 def _is_proved(

@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Callable
 from copy import deepcopy
+from datetime import UTC, datetime
 from functools import lru_cache, wraps
 from typing import ParamSpec
 
@@ -102,6 +103,14 @@ def binary(element: Element) -> bytes:
         return base64.b64decode("".join(text(element).split()), validate=True)
     except ValueError:
         raise malformed(f"{name_of(element)} is not base64.") from None
+
+
+def moment(element: Element) -> datetime:
+    try:
+        found = datetime.fromisoformat(text(element))
+        return found.astimezone(UTC) if found.tzinfo else found.replace(tzinfo=UTC)
+    except (ValueError, OverflowError):
+        raise malformed(f"{name_of(element)} is not a date and time.") from None
 
 
 def base64_text(content: bytes) -> str:

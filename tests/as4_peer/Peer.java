@@ -27,7 +27,8 @@ import java.util.concurrent.Executors;
  * phase4 with its ENTSOG profile, as any number of parties, on a loopback port that it prints.
  *
  * <p>A party is a folder with own.p12 and partner.pem. /as4/PARTY is its AS4 endpoint, and a test
- * drives it through /send/PARTY and /received/PARTY. The program ends when its input does.
+ * drives it through /send/PARTY, /received/PARTY and /secure/PARTY. The program ends when its
+ * input does.
  */
 public final class Peer {
   private static Path folder;
@@ -47,6 +48,7 @@ public final class Peer {
     server.createContext("/as4/", handler(Receiver::receive));
     server.createContext("/received/", handler(Receiver::list));
     server.createContext("/send/", handler(Sender::send));
+    server.createContext("/secure/", handler(Securer::secure));
     server.setExecutor(Executors.newCachedThreadPool());
     server.start();
     System.out.println(server.getAddress().getPort());

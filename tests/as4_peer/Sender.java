@@ -26,8 +26,6 @@ import org.w3c.dom.Element;
 
 /** Sends the request's body as its headers say, and reports on the answer. */
 final class Sender {
-  private static final String EIC = "http://www.entsoe.eu/eic-codes/eic-party-codes-x";
-
   static void send(Peer.Party party, HttpExchange exchange) throws Exception {
     UnaryOperator<String> given = exchange.getRequestHeaders()::getFirst;
     var reference = ECryptoKeyIdentifierType.valueOf(given.apply("Key-Reference"));
@@ -55,10 +53,10 @@ final class Sender {
             .endpointURL(given.apply("Endpoint"))
             .messageID(messageId)
             .agreementRef(given.apply("Agreement"))
-            .fromPartyIDType(EIC)
+            .fromPartyIDType(given.apply("Party-Type"))
             .fromPartyID(given.apply("Sender"))
             .fromRole(given.apply("Sender-Role"))
-            .toPartyIDType(EIC)
+            .toPartyIDType(given.apply("Party-Type"))
             .toPartyID(given.apply("Receiver"))
             .toRole(given.apply("Receiver-Role"))
             .service(service.contains(":") ? null : "http://edigas.org/service", service)

@@ -19,6 +19,7 @@ PING = {
 VERIFIED = {"result": "SUCCESS", "is_receipt_verified": True}
 
 _UNCLASSIFIED = {
+    "party_type": "http://www.entsoe.eu/eic-codes/eic-party-codes-x",
     "service": "http://docs.oasis-open.org/ebxml-msg/as4/200902/service",
     "action": "http://docs.oasis-open.org/ebxml-msg/as4/200902/action",
     "sender_role": "http://docs.oasis-open.org/ebxml-msg/ebms/v3.0/ns/core/200704/initiator",
@@ -28,6 +29,7 @@ _KEY_REFERENCES = {
     ebms.KeyReference.TOKEN: "BST_DIRECT_REFERENCE",
     ebms.KeyReference.KEY_IDENTIFIER: "SKI_KEY_IDENTIFIER",
     ebms.KeyReference.ISSUER_SERIAL: "ISSUER_SERIAL",
+    "thumbprint": "THUMBPRINT_IDENTIFIER",
 }
 _QUICK_START = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-XX:-UsePerfData"]
 
@@ -87,6 +89,18 @@ class Party:
         )
         assert response.is_success, response.text
         return response.json()
+
+    def secure(self, envelope, habit, address="", payload=b"", media_type=""):
+        """The envelope and the payload as WSS4J signs and encrypts them."""
+        headers = {"Habits": habit or "none"}
+        if address:
+            headers["Payload-Id"] = address.removeprefix("cid:")
+            headers |= {"Payload": base64.b64encode(payload), "Payload-Type": media_type}
+        url = f"{self.peer.url}/secure/{self.name}"
+        response = self.peer.http.post(url, content=envelope, headers=headers)
+        assert response.is_success, response.text
+        secured = response.json()
+        return secured["envelope"].encode(), base64.b64decode(secured.get("payload", ""))
 
     def received(self):
         """What phase4 verified, decrypted and handed on."""

@@ -8,7 +8,7 @@ from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import padding
 
 from ebms import mime
-from ebms.envelopes import Envelope
+from ebms.envelopes import Envelope, addresses_of
 from ebms.failures import ErrorCode, Failure, excerpt
 from ebms.keys import Certificate, Keys, public_key
 from ebms.namespaces import EXCLUSIVE_C14N, SHA256, SWA, WSU_ID, ds
@@ -26,7 +26,8 @@ def sign(envelope: Envelope, attachments: Mapping[str, bytes], keys: Keys) -> No
         ds.SignatureMethod(Algorithm=_RSA_SHA256),
     )
     for element in (envelope.messaging, envelope.body):
-        signed_info.append(_reference(_address(element), EXCLUSIVE_C14N, canonical(element)))
+        address = f"#{element.get(WSU_ID, '')}"
+        signed_info.append(_reference(address, EXCLUSIVE_C14N, canonical(element)))
     for address, content in attachments.items():
         signed_info.append(_reference(address, _ATTACHMENT_CONTENT, content))
     value = keys.signing.private_key.sign(
@@ -42,43 +43,45 @@ def sign(envelope: Envelope, attachments: Mapping[str, bytes], keys: Keys) -> No
 def verify(
     envelope: Envelope, certificate: Certificate, attachments: Collection[str] = ()
 ) -> dict[str, bytes]:
-    """Proves the envelope, and returns the signed digests for `verify_attachments`.
+    """Proves the envelope, and returns the signed digests by address.
 
-    Those come second, so that nothing is decrypted for a sender who cannot sign.
+    Attachments are checked later, so that nothing is decrypted for a sender who cannot sign.
     """
     signature = optional(envelope.security, "ds:Signature")
     if signature is None:
         raise against_policy("The message is not signed.")
     _verify_signed_info(signature, certificate, envelope.security)
-    required = (envelope.messaging, envelope.body)
-    # Some products sign their token or a timestamp as well.
-    elements = {_address(each): each for each in (*envelope.security, *required)}
-    elements.pop("#", None)  # Without an Id, an element cannot have been signed.
+    elements = envelope.signable()
     digests = {}
     for reference in references(envelope):
         address, digest = address_and_digest(reference)
         if address in digests:
             raise _not_authentic(f"The signature names '{excerpt(address)}' twice.")
         digests[address] = digest
-        if address in attachments:
-            sole_transform(reference, "ds:Transforms", _ATTACHMENT_CONTENT)
-        elif address in elements:
+        if address in elements:
             transform = sole_transform(reference, "ds:Transforms", EXCLUSIVE_C14N)
             if _digest(canonical(elements[address], _prefixes(transform))) != digest:
                 raise _not_authentic(f"{name_of(elements[address])} changed after it was signed.")
+        elif address in attachments:
+            sole_transform(reference, "ds:Transforms", _ATTACHMENT_CONTENT)
         else:
             raise _not_authentic(f"The signed '{excerpt(address)}' is not in its place.")
-    for element in required:
-        if _address(element) not in digests:
+    for element in (envelope.messaging, envelope.body):
+        if addresses_of(element).isdisjoint(digests):
             raise against_policy(f"The signature does not cover {name_of(element)}.")
     if not digests.keys() >= set(attachments):
         raise against_policy("The signature does not cover every attachment.")
     return digests
 
 
-def verify_attachments(contents: Mapping[str, bytes], digests: Mapping[str, bytes]) -> None:
-    if any(_digest(content) != digests[address] for address, content in contents.items()):
-        raise _not_authentic("A payload changed after it was signed.")
+def is_signed_with(
+    envelope: Envelope, certificate: Certificate, attachments: Collection[str] = ()
+) -> bool:
+    try:
+        verify(envelope, certificate, attachments)
+    except Failure:
+        return False
+    return True
 
 
 def references(envelope: Envelope) -> list[Element]:
@@ -112,10 +115,6 @@ def _reference(address: str, transform: str, content: bytes) -> Element:
         ds.DigestValue(base64_text(_digest(content))),
         URI=address,
     )
-
-
-def _address(element: Element) -> str:
-    return "#" + element.get(WSU_ID, element.get("Id", ""))
 
 
 def _prefixes(method: Element) -> list[str] | None:

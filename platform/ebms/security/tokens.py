@@ -1,9 +1,10 @@
-"""The three ways in which ds:KeyInfo names a certificate.
+"""The ways in which ds:KeyInfo names a certificate.
 
 What a message names is only compared with the pinned certificate, and never used as a key.
 """
 
 from cryptography import x509
+from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.serialization import Encoding
 
 from ebms.keys import Certificate, KeyReference, public_key
@@ -13,6 +14,7 @@ from ebms.trees import Element, base64_text, binary, children, one, optional, re
 _CERTIFICATE = WSS + "x509-token-profile-1.0#X509v3"
 _CHAIN = WSS + "x509-token-profile-1.0#X509PKIPathv1"
 _KEY_IDENTIFIER = WSS + "x509-token-profile-1.0#X509SubjectKeyIdentifier"
+_THUMBPRINT = "http://docs.oasis-open.org/wss/oasis-wss-soap-message-security-1.1#ThumbprintSHA1"
 _BASE64 = WSS + "soap-message-security-1.0#Base64Binary"
 _DER_OBJECT_IDENTIFIER = 0x06
 
@@ -64,6 +66,8 @@ def _holds(token: Element, certificate: Certificate) -> bool:
     kind, content = token.get("ValueType"), binary(token)
     if kind == _KEY_IDENTIFIER:
         return content == _key_identifier(certificate)
+    if kind == _THUMBPRINT:
+        return content == certificate.fingerprint(hashes.SHA1())
     encoded = certificate.public_bytes(Encoding.DER)
     if kind == _CHAIN:  # A DER sequence, from the authority down to the holder.
         return content.endswith(encoded)

@@ -8,7 +8,7 @@ from lxml import etree
 import ebms
 from ebms import mime, trees
 from ebms.envelopes import Envelope
-from tests.platform.ebms.drafts import ADDRESS, HEADER, NOW, PAYLOAD, Draft, ours, take, theirs
+from tests.support.drafts import ADDRESS, HEADER, NOW, PAYLOAD, Draft, ours, take, theirs
 
 PACKETS = [Draft().secure(theirs(reference)).packet for reference in ebms.KeyReference]
 RECEIPT = ebms.receipt(take(PACKETS[0]), ours(), message_id="2@us", now=NOW)

@@ -6,8 +6,8 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
 
 import ebms
-from tests.platform.ebms.drafts import NOW
 from tests.support.as4 import key_pair
+from tests.support.drafts import NOW
 
 PEM, DER = serialization.Encoding.PEM, serialization.Encoding.DER
 

@@ -17,7 +17,9 @@ from lxml import etree
 import ebms
 from ebms import mime, trees
 from ebms.namespaces import WSS, WSU_ID, XENC, eb, tag
-from tests.platform.ebms.drafts import (
+from ebms.security import attachments
+from tests.support.as4 import key_pair
+from tests.support.drafts import (
     ADDRESS,
     HEADER,
     NOW,
@@ -29,7 +31,6 @@ from tests.platform.ebms.drafts import (
     take,
     theirs,
 )
-from tests.support.as4 import key_pair
 
 MEGABYTE = 1024 * 1024
 
@@ -159,7 +160,6 @@ def test_only_a_ping_may_lack_a_payload():
         ("eb:UserMessage", "mpc", "urn:other", "0001"),
         ("eb:PartInfo", "href", "https://example.org/bid", "0007"),
         ("eb:Property[@name='CompressionType']", None, "application/zip", "0001"),
-        ("eb:Property[@name='CompressionType']", "name", "Other", "0103"),
         ("soap:Body", None, "<bid/>", "0103"),
     ],
 )
@@ -172,6 +172,24 @@ def test_a_value_outside_the_profile(path, attribute, value, code):
     assert refusal(draft.secure().packet).code == f"EBMS:{code}"
 
 
+def test_only_a_signed_fault_is_the_partner_s():
+    draft = Draft()
+    draft["soap:Body"].text = "An update"
+    assert refusal(draft.secure().packet).received.header == HEADER
+    afterwards = Draft().secure()
+    afterwards["soap:Body"].text = "An update"
+    assert not isinstance(refusal(afterwards.packet), ebms.Unfit)
+
+
+def test_an_unsigned_timestamp_that_has_expired_is_nobody_s_fault():
+    draft = Draft().secure()
+    stamp = etree.SubElement(draft["wsse:Security"], tag("wsu:Timestamp"))
+    etree.SubElement(stamp, tag("wsu:Expires")).text = "2027-03-26T08:54:59Z"
+    with pytest.raises(ebms.Failure, match="expired at 2027-03-26 08:54:59") as caught:
+        take(draft.packet).require_fresh(NOW)
+    assert not isinstance(caught.value, ebms.Unfit)
+
+
 def test_no_agreement_named():
     assert refusal(Draft().remove("eb:AgreementRef").secure().packet).code == "EBMS:0010"
 
@@ -182,7 +200,7 @@ def test_no_agreement_named():
         (b"<soap:Envelope", b"<!DOCTYPE a><soap:Envelope", "0009"),
         (b"<soap:Envelope", b"<!-- --><!DOCTYPE a [<!ENTITY e 'x'>]><soap:Envelope", "0009"),
         (b"2003/05/soap-envelope", b"soap/envelope/", "0009"),
-        (b"</soap:Header>", b"<other/></soap:Header>", "0009"),
+        (b"</soap:Header>", b'<other soap:mustUnderstand="1"/></soap:Header>', "0009"),
         (b"</soap:Header>", b"", "0009"),
         (b"<ds:SignedInfo>", b'<ds:SignedInfo xmlns:r="relative">', "0009"),
         (b"<ds:SignedInfo>", b"<ds:SignedInfo>" + b"<a/>" * 2000, "0009"),
@@ -257,3 +275,28 @@ def test_a_payload_that_is_not_gzip():
         sound * 33,
     ):
         assert refusal(with_gzip(content)).code == "EBMS:0303"
+
+
+def test_a_gzipped_body_has_the_limit_of_any_other():
+    sound = Draft().secure().packet
+    padded = gzip.compress(sound.body) + gzip.compress(bytes(MEGABYTE)) * 30
+    packet = ebms.Packet.from_http(sound.content_type, padded, "GZIP")
+    assert len(packet.body) == ebms.MAX_PACKET_BYTES + 1
+    assert str(refusal(packet)) == "EBMS:0007 The message is too large."
+    with pytest.raises(ebms.Failure, match="not sound gzip"):
+        ebms.Packet.from_http(sound.content_type, sound.body, "gzip")
+
+
+@pytest.mark.parametrize(
+    "start, repeated, times",
+    [
+        (b"<a %b>" % b" ".join(b'a%d=""' % each for each in range(33)), b"", 0),
+        (b"<a %b>" % b" ".join(b'xmlns:a%d="u:a"' % each for each in range(33)), b"", 0),
+        (b'<a xmlns:n="u:%b">' % (b"n" * 40_000), b"<n:b/>", 1100),
+        (b"<a>", b"<b/>", 1_200_000),
+    ],
+    ids=["attributes", "prefixes", "repeated namespace", "elements"],
+)
+def test_xml_whose_canonical_form_costs_too_much_is_not_worked_out(start, repeated, times):
+    with pytest.raises(ValueError, match=r"too |no plain"):
+        attachments._canonical_xml(start + repeated * times + b"</a>")

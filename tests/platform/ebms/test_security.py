@@ -13,7 +13,8 @@ from lxml import etree
 
 import ebms
 from ebms.namespaces import DSIG, WSU_ID, XENC, XENC11, ds
-from tests.platform.ebms.drafts import (
+from tests.support.as4 import key_pair, keys
+from tests.support.drafts import (
     ADDRESS,
     HEADER,
     NOW,
@@ -25,7 +26,6 @@ from tests.platform.ebms.drafts import (
     take,
     theirs,
 )
-from tests.support.as4 import key_pair, keys
 
 MIME, BAD_HEADER = "EBMS:0007", "EBMS:0009"
 SIGNATURE, DECRYPTION, POLICY = "EBMS:0101", "EBMS:0102", "EBMS:0103"

@@ -8,8 +8,9 @@ import pytest
 
 import ebms
 from ebms import mime
-from tests.platform.ebms.drafts import HEADER, NOW, PAYLOAD, Draft, ours, replaced, take, theirs
+from ebms.namespaces import eb
 from tests.support.as4 import keys
+from tests.support.drafts import HEADER, NOW, PAYLOAD, Draft, ours, replaced, take, theirs
 
 SOAP = "application/soap+xml"
 WRONG_ROLE = ebms.Failure(ebms.ErrorCode.PROCESSING_MODE_MISMATCH, "The role must be ZSO.")
@@ -105,6 +106,21 @@ def test_an_error_is_the_partner_s_only_if_signed_and_about_this_message(sent):
         error("", theirs()),
     ):
         assert not failure_of(answer, sent).is_signed
+
+
+def test_an_error_beside_a_receipt(sent):
+    def answer(severity, subject=HEADER.message_id):
+        draft = unsigned_receipt(sent)
+        entry = eb.Error(errorCode="EBMS:0003", severity=severity, refToMessageInError=subject)
+        draft["eb:Messaging"].append(eb.SignalMessage(entry))
+        return draft
+
+    for draft in (answer("warning"), answer("failure", "0@us")):
+        warnings = ebms.check_receipt(draft.sign().packet, sent=sent, keys=ours(), now=NOW)
+        assert warnings == ["EBMS:0003 No reason is given."]
+    assert failure_of(answer("failure").sign().packet, sent).is_signed
+    alone = answer("warning").remove("eb:SignalMessage").sign().packet
+    assert "EBMS:0301 The answer is only a warning: EBMS:0003" in str(failure_of(alone, sent))
 
 
 def test_a_product_s_own_error_code(sent):

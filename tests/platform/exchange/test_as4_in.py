@@ -22,10 +22,10 @@ from exchange.models import Alert, Delivery, Message, Route, Transmission
 from exchange.outbound import courier
 from exchange.reception.tickets import ENVIRON_KEY, Ticket
 from registry.actors import COMMAND_LINE
-from tests.platform.ebms.drafts import ADDRESS, Draft, replaced
 from tests.support import as4
 from tests.support import documents as make
 from tests.support.codes import ADJACENT, PLATFORM, A, B, C
+from tests.support.drafts import ADDRESS, Draft, replaced
 from tests.support.market import text_of
 
 
