@@ -25,7 +25,7 @@ def keys(own, partner, reference=ebms.KeyReference.TOKEN):
     )
 
 
-def issued_by_an_authority(name):
+def issued_by_an_authority(name, *extensions):
     """The same key under an awkward certificate: no key identifier, and a legal person's issuer."""
     key = key_pair(name).private_key
     issuer = [
@@ -34,12 +34,14 @@ def issued_by_an_authority(name):
         (x509.NameOID.ORGANIZATION_IDENTIFIER, "NTRDE-HRB 1"),
         (x509.NameOID.EMAIL_ADDRESS, "authority@example.org"),
     ]
-    certificate = x509.CertificateBuilder(
+    builder = x509.CertificateBuilder(
         issuer_name=x509.Name([x509.NameAttribute(*each) for each in issuer]),
         subject_name=key_pair(name).certificate.subject,
         public_key=key.public_key(),
         serial_number=x509.random_serial_number(),
         not_valid_before=datetime(2020, 1, 1, tzinfo=UTC),
         not_valid_after=datetime(2049, 1, 1, tzinfo=UTC),
-    ).sign(key_pair("authority").private_key, hashes.SHA256())
-    return ebms.KeyPair(key, certificate)
+    )
+    for extension in extensions:
+        builder = builder.add_extension(extension, critical=True)
+    return ebms.KeyPair(key, builder.sign(key_pair("authority").private_key, hashes.SHA256()))

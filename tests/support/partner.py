@@ -100,8 +100,8 @@ class Partner(Responder):
             "POST", "/as4/", packet.body, packet.content_type
         )
         answer = ebms.Packet(response["Content-Type"], response.content)
+        assert response.status_code in (200, 503)
         ebms.check_receipt(answer, sent=packet, keys=self.keys, now=make.now())
-        assert response.status_code == 200
         return answer
 
     def send(self, document, **changes):

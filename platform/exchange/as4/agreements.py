@@ -16,11 +16,14 @@ from edigas.faults import Fault, Refusal, quoted, refuse_any
 from exchange.as4 import certificates, expiry, keyring
 from exchange.models import Agreement, Route
 from exchange.models.as4 import Way
+from exchange.transports import tls
+from exchange.transports.outcomes import TransportError
 from registry import audit, validation
 from registry.actors import Actor
 from registry.models import Participant
 
 _REFERENCE = "http://entsog.eu/communication/agreements/{}/{}/{number}"
+MAX_RETRIES, MAX_RETRY_INTERVAL_SECONDS = 10_000, 24 * 3600
 _HEADER_VALUE = re.compile(r"[!-~]([ -~]{0,253}[!-~])?")
 
 
@@ -31,6 +34,10 @@ class Terms:
     key_reference: str | None = None
     clients: Collection[Participant] | None = None
     routes: Sequence[Route] | None = None
+    # For these three, an empty value or 0 goes back to the platform's own.
+    tls_key: str | None = None
+    retry_count: int | None = None
+    retry_interval_seconds: int | None = None
 
 
 @transaction.atomic
@@ -44,20 +51,23 @@ def add(
     encryption_key: str = "",
     party_id: str = "",
     reference: str = "",
+    replace: bool = False,
     terms: Terms | None = None,
     actor: Actor,
     now: datetime,
 ) -> Agreement:
     """A participant's first is in use at once. The next stands by, and inherits what is not given.
 
-    The keys are names of files in the key folder.
+    The keys are names of files in the key folder. With `replace`, it takes the place of the live
+    agreement that has its AgreementRef, which is retired in the same moment.
     """
     _lock(participant)
     own = keyring.certificate_in(key) if key else keyring.newest(now)
     ours = own, keyring.certificate_in(encryption_key) if encryption_key else own
     theirs = certificate, encryption_certificate or certificate
     refuse_any(_certificate_faults(ours, theirs, now))
-    previous = Agreement.objects.for_sending(participant.pk, now)
+    replaced = _to_replace(participant, reference) if replace else None
+    previous = replaced or Agreement.objects.for_sending(participant.pk, now)
     party_id = party_id or (previous.party_id if previous else participant.eic)
     agreement = Agreement(
         participant=participant,
@@ -72,14 +82,14 @@ def add(
         valid_until=min(each.not_valid_after_utc for each in (*ours, *theirs)),
         state=Agreement.State.STANDBY if previous else Agreement.State.IN_USE,
     )
+    if replaced:
+        agreement.state, replaced.state = replaced.state, Agreement.State.RETIRED
+        replaced.save(update_fields=["state"])
+        audit.record(actor, "Retired an AS4 agreement", replaced)
     refuse_any(_identity_faults(agreement))
     agreement.save()
     if previous and previous.party_id == party_id:
-        _apply(
-            agreement,
-            endpoint,
-            Terms(clients=previous.clients.all(), routes=[*previous.routes.all()]),
-        )
+        _apply(agreement, endpoint, _terms_of(previous))
     _apply(agreement, endpoint, terms or Terms())
     expiry.watch(agreement, now=now)
     pinned = "; ".join(
@@ -107,6 +117,7 @@ def use(agreement: Agreement, *, actor: Actor, now: datetime) -> None:
     if not agreement.is_valid_at(now):
         raise Refusal(Reason.SEMANTIC, "One of its certificates has expired or is not valid yet.")
     _lock(agreement.participant)
+    refuse_any(_identity_faults(agreement))  # A retired one may have lost its name meanwhile.
     siblings = agreement.participant.agreements
     siblings.filter(state=Agreement.State.IN_USE).update(state=Agreement.State.STANDBY)
     siblings.filter(pk=agreement.pk).update(state=Agreement.State.IN_USE)
@@ -130,13 +141,34 @@ def _lock(participant: Participant) -> None:
     Participant.objects.select_for_update(no_key=True).get(pk=participant.pk)
 
 
+def _to_replace(participant: Participant, reference: str) -> Agreement:
+    if found := participant.agreements.alive().filter(reference=reference).first():
+        return found
+    message = f"Give the AgreementRef of a live agreement with {participant}, to replace that."
+    raise Refusal(Reason.SEMANTIC, message)
+
+
+def _terms_of(agreement: Agreement) -> Terms:
+    return Terms(
+        clients=agreement.clients.all(),
+        routes=[*agreement.routes.all()],
+        tls_key=agreement.tls_key if agreement.tls_key in keyring.tls_names() else "",
+        retry_count=agreement.retry_count,
+        retry_interval_seconds=agreement.retry_interval_seconds,
+    )
+
+
 def _apply(agreement: Agreement, endpoint: str, terms: Terms) -> None:
     try:
         agreement.endpoint = validation.endpoint_url(endpoint)
     except ValueError as error:
         raise Refusal(Reason.SEMANTIC, str(error)) from None
+    refuse_any(_transport_faults(terms))
     agreement.key_reference = terms.key_reference or agreement.key_reference
-    agreement.save(update_fields=["endpoint", "key_reference"])
+    for name in ("tls_key", "retry_count", "retry_interval_seconds"):
+        if (value := getattr(terms, name)) is not None:
+            setattr(agreement, name, value)
+    agreement.save()
     if terms.clients is not None:
         agreement.clients.set(set(terms.clients) - {agreement.participant})
     if terms.routes is not None:
@@ -166,6 +198,13 @@ def _certificate_faults(
     for each in dict.fromkeys((*ours, *theirs)):
         if each.not_valid_after_utc < now:
             yield _fault(f"This certificate has expired: {certificates.describe(each)}.")
+    for signing, encryption in (ours, theirs):
+        for certificate, is_fit, job in (
+            (signing, ebms.may_sign, "signing"),
+            (encryption, ebms.may_encipher_keys, "key encipherment"),
+        ):
+            if not is_fit(certificate):
+                yield _fault(f"Its key usage forbids {job}: {certificates.describe(certificate)}.")
     if {each.certificate for each in keyring.files()} & set(theirs):
         yield _fault("That is the platform's own certificate. Give the partner's.")
 
@@ -175,8 +214,27 @@ def _identity_faults(agreement: Agreement) -> Iterator[Fault]:
         yield _fault(f"{agreement.party_id} is the platform's own code.")
     if not _HEADER_VALUE.fullmatch(agreement.reference):
         yield _fault("An AgreementRef is one line of up to 255 ASCII characters.")
-    elif Agreement.objects.filter(reference=agreement.reference).exists():
-        yield _fault(f"{quoted(agreement.reference)} is taken. New certificates need a new one.")
+    elif agreement.namesakes().alive().exclude(pk=agreement.pk).exists():
+        yield _fault(
+            f"{quoted(agreement.reference)} is taken by a live agreement with "
+            f"{agreement.party_id}. Choose another, or replace that agreement."
+        )
+
+
+def _transport_faults(terms: Terms) -> Iterator[Fault]:
+    if not 0 <= (terms.retry_count or 0) <= MAX_RETRIES:
+        yield _fault(f"Give up to {MAX_RETRIES} retries.")
+    if not 0 <= (terms.retry_interval_seconds or 0) <= MAX_RETRY_INTERVAL_SECONDS:
+        yield _fault(f"Give up to {MAX_RETRY_INTERVAL_SECONDS} seconds between retries.")
+    if not terms.tls_key:
+        return
+    if terms.tls_key not in keyring.tls_names():
+        yield _fault(f"There is no file {quoted(terms.tls_key)} in {keyring.folder() / 'tls'}.")
+        return
+    try:
+        tls.context_for(keyring.tls_file(terms.tls_key))
+    except TransportError as error:
+        yield _fault(f"{error}.")
 
 
 def _route_faults(routes: Sequence[Route]) -> Iterator[Fault]:
@@ -199,6 +257,8 @@ def _summary(agreement: Agreement) -> str:
         f"{agreement} with {agreement.participant.eic} as {agreement.party_id}",
         agreement.endpoint,
         agreement.key_reference,
+        f"retries {agreement.retries}",
+        f"TLS key {agreement.tls_key or 'as usual'}",
         *(f"sends for {each.eic}" for each in agreement.clients.all()),
         *(f"{each.document_code} {each.way}: {each}" for each in agreement.routes.all()),
     ]

@@ -7,6 +7,7 @@ from django.core.files.uploadedfile import UploadedFile
 import ebms
 from edigas.codes import DocumentCode
 from exchange.as4 import certificates, keyring
+from exchange.as4.agreements import MAX_RETRIES, MAX_RETRY_INTERVAL_SECONDS
 from exchange.models import Agreement, Route
 from exchange.models.as4 import Way
 from registry import validation
@@ -61,6 +62,11 @@ class AgreementForm(Form):
         required=False,
         help_text="Left empty, it takes the form that ENTSOG advises.",
     )
+    replace = forms.BooleanField(
+        label="Replace the live agreement that has this AgreementRef",
+        required=False,
+        help_text="For a partner that keeps one AgreementRef. The old certificates end at once.",
+    )
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
@@ -92,6 +98,36 @@ class TermsForm(Form):
         widget=MultiPicker,
         help_text="It can then bid and act in their name. Have their written consent.",
     )
+    tls_key = forms.ChoiceField(
+        label="TLS client certificate",
+        required=False,
+        help_text="A file in the folder “tls” beside the platform’s AS4 keys.",
+    )
+    retry_count = forms.IntegerField(
+        label="Number of retries",
+        min_value=1,
+        max_value=MAX_RETRIES,
+        required=False,
+        help_text="Left empty, the platform tries for 48 hours.",
+    )
+    retry_interval_seconds = forms.IntegerField(
+        label="Seconds between retries",
+        min_value=1,
+        max_value=MAX_RETRY_INTERVAL_SECONDS,
+        required=False,
+        help_text="Left empty, the pause grows from two seconds to ten minutes.",
+    )
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        field: Any = self.fields["tls_key"]
+        field.choices = [("", "The usual one"), *((each, each) for each in keyring.tls_names())]
+
+    def clean_retry_count(self) -> int:
+        return self.cleaned_data["retry_count"] or 0
+
+    def clean_retry_interval_seconds(self) -> int:
+        return self.cleaned_data["retry_interval_seconds"] or 0
 
 
 class RouteForm(Form):

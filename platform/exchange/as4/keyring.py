@@ -85,6 +85,17 @@ def keys_of(agreement: Agreement) -> ebms.Keys:
     )
 
 
+def tls_names() -> list[str]:
+    """Client certificates have a folder of their own, so that none is taken for an AS4 key."""
+    if not settings.PLATFORM_AS4_KEYS:
+        return []
+    return sorted(each.name for each in (folder() / "tls").glob("[!.]*") if each.is_file())
+
+
+def tls_file(name: str) -> Path | None:
+    return folder() / "tls" / name if name else None
+
+
 def add(pair: ebms.KeyPair) -> Path:
     folder().mkdir(mode=0o700, parents=True, exist_ok=True)
     path = folder() / f"{ebms.fingerprint(pair.certificate)[:16]}.pem"

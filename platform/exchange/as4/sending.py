@@ -9,7 +9,7 @@ from django.utils import timezone
 
 import ebms
 from exchange.as4 import keyring
-from exchange.models import Agreement, Message, Transmission
+from exchange.models import Agreement, Message, Route, Transmission
 from exchange.models.as4 import Way
 from exchange.transports import http
 from exchange.transports.outcomes import Handover, TransportError
@@ -38,7 +38,7 @@ _ADVICE = {
 _NETWORK_ADVICE = "Check the address, both firewalls, and that the partner's system is running"
 _TLS_ADVICE = (
     "Check the partner's TLS: a private authority needs PLATFORM_PUSH_CA_FILE, "
-    "and a client certificate PLATFORM_PUSH_CERTIFICATE"
+    "and a client certificate PLATFORM_PUSH_CERTIFICATE or the agreement's TLS key"
 )
 
 
@@ -57,8 +57,9 @@ def keys_of(agreement: Agreement, now: datetime) -> ebms.Keys:
     return keys
 
 
-def pack(message: Message, agreement: Agreement, *, to: str, now: datetime) -> Transmission:
-    (route,) = agreement.routes_for(Way.OUT, message.document_code)
+def pack(
+    message: Message, agreement: Agreement, route: Route, *, to: str, now: datetime
+) -> Transmission:
     header = ebms.Header(
         message_id=new_message_id(),
         timestamp=now,
@@ -72,18 +73,22 @@ def pack(message: Message, agreement: Agreement, *, to: str, now: datetime) -> T
 
 async def post(transmission: Transmission, keys: ebms.Keys) -> Handover:
     """Only a verified receipt is a handover, whatever the HTTP status."""
-    sent, endpoint = transmission.as_packet, transmission.agreement.endpoint
+    sent, agreement = transmission.as_packet, transmission.agreement
+    headers, certificate = {"Content-Type": sent.content_type}, keyring.tls_file(agreement.tls_key)
     try:
-        answer = await http.post(endpoint, sent.body, {"Content-Type": sent.content_type})
+        answer = await http.post(agreement.endpoint, sent.body, headers, certificate=certificate)
     except TransportError as error:
         raise _unanswered(error) from None
     reply = ebms.Packet(answer.headers.get("Content-Type", ""), answer.body)
     try:
         # That thread ends with the event loop, and with it lxml's memory of the answer's names.
-        await asyncio.to_thread(ebms.check_receipt, reply, sent=sent, keys=keys, now=timezone.now())
+        warnings = await asyncio.to_thread(
+            ebms.check_receipt, reply, sent=sent, keys=keys, now=timezone.now()
+        )
     except ebms.Failure as failure:
         raise _explained(failure, answer, reply) from None
-    return Handover(f"{answer}, with a verified receipt", reply.to_bytes())
+    aside = "".join(f", and the warning {each.rstrip('.')}" for each in warnings[:3])
+    return Handover(f"{answer}, with a verified receipt{aside}", reply.to_bytes())
 
 
 def ping(agreement: Agreement, *, actor: Actor, now: datetime) -> Handover:
@@ -106,6 +111,7 @@ def ping(agreement: Agreement, *, actor: Actor, now: datetime) -> Handover:
         raise
     else:
         transmission.state, transmission.answer = Transmission.State.RECEIPTED, handover.reply
+        transmission.remark = handover.outcome
         return handover
     finally:
         transmission.save()
@@ -115,12 +121,10 @@ def _packed(
     header: ebms.Header, payload: ebms.Payload, agreement: Agreement, message: Message | None
 ) -> Transmission:
     now = header.timestamp
-    return Transmission(
-        agreement=agreement,
-        revision=agreement.revision,
+    return Transmission.of(
+        header,
+        agreement,
         way=Way.OUT,
-        ebms_id=header.message_id,
-        party_id=header.receiver.id,
         message=message,
         created_at=now,
         packet=ebms.pack(header, payload, keys_of(agreement, now), now=now).to_bytes(),
@@ -140,6 +144,8 @@ def _explained(failure: ebms.Failure, answer: http.Answer, reply: ebms.Packet) -
     if isinstance(failure, ebms.Rejection):
         is_final = failure.is_signed and failure.partner_code in _FINAL_ERRORS
         said = f"the partner's {'signed' if failure.is_signed else 'unsigned'} error {failure}"
+    elif failure.code == ebms.ErrorCode.MISSING_RECEIPT and answer.first_words:
+        said = f"{failure.code} The answer is not AS4, but “{answer.first_words}”"
     # A proxy's error page, or an application that is busy, passes by itself.
     may_pass = failure.code == ebms.ErrorCode.OTHER or (
         failure.code == ebms.ErrorCode.MISSING_RECEIPT and answer.may_pass

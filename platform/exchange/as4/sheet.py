@@ -9,11 +9,12 @@ from django.urls import reverse
 import ebms
 from exchange.as4 import certificates, keyring
 from exchange.as4.certificates import Pinned
+from exchange.jobs.retries import Retries
 from exchange.models import Agreement, Route
 
 
 def parameters(agreement: Agreement | None = None) -> list[tuple[str, str]]:
-    agreed = []
+    agreed, retries = [], agreement.retries if agreement else Retries()
     if agreement:
         clients = [each.eic for each in agreement.clients.all()]
         agreed = [
@@ -37,10 +38,16 @@ def parameters(agreement: Agreement | None = None) -> list[tuple[str, str]]:
         ("Type of a service code", ebms.SERVICE_TYPE),
         ("Action", ebms.DEFAULT_ACTION),
         ("Payload", "One Edig@s 6.1 document of up to 20 MB, compressed with gzip"),
-        ("Signature", "RSA-SHA256, with any of the three kinds of key reference"),
+        (
+            "Signature",
+            "RSA-SHA256, naming the key by token, identifier, thumbprint or serial number",
+        ),
         ("Encryption", "AES-128-GCM, and RSA-OAEP with SHA-256"),
-        ("Retries", "The same message for 48 hours. Duplicates are recognised without time limit"),
-        ("ACKNOW", "Follows as a message of its own"),
+        ("Retries", f"The same message {retries}. Duplicates are recognised without time limit"),
+        (
+            "ACKNOW",
+            "A message of its own, under the service of what it answers, with roles swapped",
+        ),
     ]
 
 

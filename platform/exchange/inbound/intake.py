@@ -72,6 +72,14 @@ def receive(
     return receipt
 
 
+def archive_refused(
+    *, content: bytes, actor: Actor, channel: Message.Channel, now: datetime, remark: str
+) -> Message:
+    """For what a channel has refused by its own rules, and has answered itself."""
+    arrival = _Arrival(content, actor, channel, now, None, heading=heading_of(content))
+    return arrival.archive(Message.State.REFUSED, remark=remark)
+
+
 def submit(
     document: AnyDocument, *, actor: Actor, now: datetime, options: object = None
 ) -> Message:

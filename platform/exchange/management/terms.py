@@ -26,6 +26,13 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="EIC",
         help="the other participants whose documents the partner may send",
     )
+    parser.add_argument(
+        "--tls-key", metavar="NAME", help="a client certificate in PLATFORM_AS4_KEYS/tls"
+    )
+    parser.add_argument("--retries", type=int, metavar="N", help="0 to try for 48 hours")
+    parser.add_argument(
+        "--retry-interval", type=int, metavar="SECONDS", help="0 for growing pauses"
+    )
     routes = parser.add_mutually_exclusive_group()
     routes.add_argument(
         "--route",
@@ -43,6 +50,9 @@ def read(options: dict[str, Any]) -> Terms:
         key_reference=options["key_reference"],
         clients=None if clients is None else [participant(each) for each in clients],
         routes=None if routes is None else [_route(*each) for each in routes],
+        tls_key=options["tls_key"],
+        retry_count=options["retries"],
+        retry_interval_seconds=options["retry_interval"],
     )
 
 

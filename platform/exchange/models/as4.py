@@ -2,16 +2,18 @@
 
 from datetime import datetime, timedelta
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 from django.conf import settings
 from django.db import models
+from django.db.models.functions import Length
 from django.urls import reverse
 from django.utils import timezone
 
 import ebms
 from database.fields import code_field
 from edigas.codes import DocumentCode
+from exchange.jobs.retries import Retries
 from exchange.models.archive import Message
 from registry.actors import Actor
 from registry.models import Participant
@@ -43,7 +45,7 @@ class AgreementQuerySet(models.QuerySet["Agreement"]):
 
 
 class Agreement(models.Model):
-    """One AgreementRef. It fixes the parties and their certificates for good."""
+    """What is agreed with one partner under one AgreementRef. The certificates never change."""
 
     class State(models.TextChoices):
         IN_USE = "in_use", "In use"
@@ -56,13 +58,18 @@ class Agreement(models.Model):
         ISSUER_SERIAL = "issuer-serial", "Issuer and serial number"
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="agreements")
-    reference = models.CharField("AgreementRef", max_length=255, unique=True)
+    reference = models.CharField("AgreementRef", max_length=255, db_index=True)
     # The participant's own EIC, or its service provider's.
     party_id = models.CharField(max_length=16)
     # Others whose documents the partner may hand in.
     clients = models.ManyToManyField(Participant, related_name="+", blank=True)
     endpoint = models.CharField(max_length=500)
     key_reference = models.CharField(max_length=14, choices=KeyReference)
+    # The file of the TLS client certificate, if it is not the platform's usual one.
+    tls_key = models.CharField(max_length=255, blank=True, default="")
+    # 0 stands for the platform's own schedule.
+    retry_count = models.PositiveIntegerField(default=0)
+    retry_interval_seconds = models.PositiveIntegerField(default=0)
     # As PEM. The private keys of our own two are found in PLATFORM_AS4_KEYS.
     own_signing = models.TextField()
     own_encryption = models.TextField()
@@ -84,7 +91,12 @@ class Agreement(models.Model):
                 fields=["participant"],
                 condition=models.Q(state="in_use"),
                 name="one_agreement_in_use",
-            )
+            ),
+            models.UniqueConstraint(
+                fields=["reference", "party_id"],
+                condition=~models.Q(state="retired"),
+                name="one_live_agreement_of_a_name",
+            ),
         ]
 
     def __str__(self) -> str:
@@ -108,6 +120,14 @@ class Agreement(models.Model):
             return ""
         return "Expires soon" if left > timedelta(0) else "Expired"
 
+    @property
+    def retries(self) -> Retries:
+        return Retries(self.retry_count, self.retry_interval_seconds)
+
+    def namesakes(self) -> AgreementQuerySet:
+        """Itself, and those with which the same two parties have used its AgreementRef."""
+        return Agreement.objects.filter(reference=self.reference, party_id=self.party_id)
+
     def is_valid_at(self, now: datetime) -> bool:
         return self.valid_from <= now <= self.valid_until
 
@@ -115,11 +135,6 @@ class Agreement(models.Model):
         return (
             participant_id == self.participant_id or self.clients.filter(pk=participant_id).exists()
         )
-
-    def routes_for(self, way: Way, document_code: str) -> list["Route"]:
-        """Those agreed for this kind of document, or else the profile's unclassified one."""
-        agreed = self.routes.filter(way=way, document_code=document_code)
-        return list(agreed) or [Route.unclassified()]
 
 
 class Route(models.Model):
@@ -157,7 +172,8 @@ class Route(models.Model):
 
 class TransmissionQuerySet(models.QuerySet["Transmission"]):
     def for_listing(self) -> Self:
-        return self.select_related("agreement").defer("packet", "signed_payload", "answer")
+        sized = self.annotate(payload_size=Length("signed_payload"))
+        return sized.select_related("agreement").defer("packet", "signed_payload", "answer")
 
 
 class Transmission(models.Model):
@@ -174,13 +190,17 @@ class Transmission(models.Model):
     ebms_id = models.CharField("MessageId", max_length=255)
     # The EIC that the header gives the partner: the agreement's, or that of one it sends for.
     party_id = models.CharField(max_length=16)
+    # For the ACKNOW to go back under. Older rows have none.
+    service = models.CharField(max_length=255, blank=True, default="")
+    sender_role = models.CharField(max_length=255, blank=True, default="")
+    receiver_role = models.CharField(max_length=255, blank=True, default="")
     # None for a ping.
     message = models.ForeignKey(Message, models.PROTECT, null=True, related_name="transmissions")
     created_at = models.DateTimeField()
     state = models.CharField(max_length=10, choices=State, default=State.UNANSWERED)
     remark = models.TextField(blank=True)
     packet = models.BinaryField()
-    # The gzip bytes that signature and receipt cover, which the packet holds only encrypted.
+    # The bytes, gzip as a rule, that signature and receipt cover. The packet has them encrypted.
     signed_payload = models.BinaryField()
     answer = models.BinaryField(default=b"")
 
@@ -189,13 +209,29 @@ class Transmission(models.Model):
     class Meta:
         ordering = ["id"]
         constraints = [
+            # A message that was turned away may be taken when it comes again.
             models.UniqueConstraint(
-                fields=["agreement", "way", "ebms_id"], name="each_transmission_once"
+                fields=["agreement", "way", "ebms_id", "state"], name="each_transmission_once"
             )
         ]
 
     def __str__(self) -> str:
         return self.ebms_id
+
+    @classmethod
+    def of(cls, header: ebms.Header, agreement: Agreement, *, way: Way, **fields: Any) -> Self:
+        partner = header.sender if way == Way.IN else header.receiver
+        return cls(
+            agreement=agreement,
+            revision=agreement.revision,
+            way=way,
+            ebms_id=header.message_id,
+            party_id=partner.id[:16],  # One that is turned away may name anybody.
+            service=header.service,
+            sender_role=header.sender.role,
+            receiver_role=header.receiver.role,
+            **fields,
+        )
 
     @cached_property
     def as_packet(self) -> ebms.Packet:

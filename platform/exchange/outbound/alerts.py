@@ -64,12 +64,20 @@ def raise_about(message: Message, *, subject: str, body: str, now: datetime) -> 
         raise_alert(to=[issuer], subject=subject, body=body, path=reverse("home"), now=now)
 
 
-def raise_once(*, subject: str, body: str, now: datetime, by_mail: bool) -> None:
-    """Tell the operators of trouble with deliveries, unless they have just been told."""
+def raise_once(
+    *,
+    subject: str,
+    body: str,
+    now: datetime,
+    by_mail: bool,
+    path: str = "",
+    to: Participant | None = OPERATORS,
+) -> None:
+    """Tell of trouble that repeats itself, unless they have just been told."""
     is_known = Q(dismissed_at=None) | Q(dismissed_at__gt=now - _QUIET_AFTER_DISMISSAL)
-    if not Alert.objects.filter(is_known, participant=None, subject=one_line(subject)).exists():
-        path = reverse("exchange:deliveries")
-        raise_alert(to=[OPERATORS], subject=subject, body=body, path=path, now=now, by_mail=by_mail)
+    if not Alert.objects.filter(is_known, participant=to, subject=one_line(subject)).exists():
+        path = path or reverse("exchange:deliveries")
+        raise_alert(to=[to], subject=subject, body=body, path=path, now=now, by_mail=by_mail)
 
 
 def one_line(subject: str) -> str:

@@ -12,7 +12,8 @@ from django.db.models.functions import RowNumber
 
 from database.locks import Lock, lock
 from exchange.jobs import waking
-from exchange.jobs.backoff import LONGEST, backoff
+from exchange.jobs.backoff import LONGEST
+from exchange.jobs.retries import Retries
 from exchange.logs import about
 from exchange.models import Attempt, Delivery, Letter, Message, Transmission
 from exchange.outbound import alerts
@@ -22,7 +23,6 @@ from registry.actors import Actor
 
 logger = logging.getLogger(__name__)
 
-GIVE_UP_AFTER = timedelta(hours=48)
 _ORDER = ("-is_urgent", "id")
 _BY_MAIL = Q(transport=Delivery.Transport.EMAIL)
 
@@ -199,13 +199,15 @@ def _keep_signed_answer(result: Result) -> None:
 
 
 def _put_off_or_give_up(delivery: Delivery, error: TransportError, now: datetime) -> None:
-    gives_up = error.is_permanent or now - delivery.queued_at >= GIVE_UP_AFTER
+    retries, attempts = _retries_of(delivery), delivery.attempt_count
+    is_last = retries.are_spent(attempts=attempts, waited=now - delivery.queued_at)
+    gives_up = error.is_permanent or is_last
     asked = error.retry_after
     if asked and delivery.is_urgent:
         asked = min(asked, LONGEST)
     if not _still_ours(delivery).update(
         state=Delivery.State.FAILED if gives_up else Delivery.State.PENDING,
-        due_at=now + (asked or backoff(delivery.attempt_count)),
+        due_at=now + (asked or retries.pause_after(attempts)),
         leased_until=now + asked if asked else None,
         claimed_at=None,
         last_error=str(error),
@@ -215,6 +217,10 @@ def _put_off_or_give_up(delivery: Delivery, error: TransportError, now: datetime
         _raise_failure(delivery, error, now)
     elif error.needs_operator:
         _raise_obstacle(delivery, error, now)
+
+
+def _retries_of(delivery: Delivery) -> Retries:
+    return delivery.transmission.agreement.retries if delivery.transmission else Retries()
 
 
 def _raise_failure(delivery: Delivery, error: TransportError, now: datetime) -> None:
@@ -236,7 +242,7 @@ def _raise_obstacle(delivery: Delivery, error: TransportError, now: datetime) ->
     is_mail, way = delivery.transport == Delivery.Transport.EMAIL, delivery.get_transport_display()
     alerts.raise_once(
         subject=f"{way} is held up" if is_mail else f"{way} to {delivery.participant} is held up",
-        body=f"{error}. Correct that: the platform tries again for 48 hours.",
+        body=f"{error}. Correct that: the platform tries again {_retries_of(delivery)}.",
         now=now,
         by_mail=not is_mail,
     )

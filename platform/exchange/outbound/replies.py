@@ -34,12 +34,15 @@ def _take_acknowledgement(result: Result) -> Result:
     aside = f"{result.outcome}, with an ACKNOW (message {receipt.message.pk})"
     if receipt.faults:
         # It may have been a refusal, and its sender has no way to hear that it did not count.
-        alerts.raise_once(
-            subject=f"{result.delivery.participant} answers pushes with a faulty ACKNOW",
-            body=f"Message {receipt.message.pk} did not count; tell them. {receipt.faults[0]}",
-            now=result.ended_at,
-            by_mail=True,
-        )
+        for each in (alerts.OPERATORS, result.delivery.participant):
+            alerts.raise_once(
+                to=each,
+                subject=f"{result.delivery.participant} answers pushes with a faulty ACKNOW",
+                body=f"Message {receipt.message.pk} did not count. {receipt.faults[0]}",
+                path=receipt.message.get_absolute_url(),
+                now=result.ended_at,
+                by_mail=True,
+            )
         return replace(result, outcome=f"{aside} that was refused")
     # Whatever the status, a document that has been answered has arrived.
     has_arrived = receipt.message.answers_id == result.delivery.message_id

@@ -6,7 +6,7 @@ from datetime import datetime
 from django.db import transaction
 from django.utils import timezone
 
-from exchange.as4 import sending
+from exchange.as4 import routes, sending
 from exchange.models import Agreement, Delivery, Transmission
 from exchange.transports.outcomes import Handover, TransportError
 
@@ -43,7 +43,8 @@ def _pack(delivery: Delivery, now: datetime) -> Transmission:
         raise TransportError("AS4 is off, or no agreement is left", is_permanent=True)
     if not agreement.speaks_for(delivery.message.participant_id):
         raise TransportError("The partner no longer sends for this client", is_permanent=True)
-    transmission = sending.pack(delivery.message, agreement, to=to, now=now)
+    route = routes.going_out(delivery.message, agreement, arrival)
+    transmission = sending.pack(delivery.message, agreement, route, to=to, now=now)
     with transaction.atomic():
         transmission.save()
         unchanged = Delivery.objects.filter(pk=delivery.pk, transmission=delivery.transmission)

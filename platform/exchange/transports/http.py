@@ -1,23 +1,25 @@
 """One POST, bounded in time and in the size of its answer."""
 
 import asyncio
-import ssl
+import html
+import re
 import zlib
 from dataclasses import dataclass
 from datetime import UTC, timedelta
 from email.utils import parsedate_to_datetime
-from functools import lru_cache
 from pathlib import Path
 
 import httpx
 from django.conf import settings
 from django.utils import timezone
 
+from exchange.transports import tls
 from exchange.transports.outcomes import TransportError
 
 MAX_ANSWER_BYTES = 1024 * 1024
 _LONGEST_RETRY_AFTER = timedelta(hours=6)
 _GZIP_OR_ZLIB = 32 + zlib.MAX_WBITS
+_MARKUP = re.compile(r"<(script|style)\b.*?(?:</\1|\Z)[^>]*>?|<[^>]*>?", re.DOTALL | re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,17 @@ class Answer:
         return len(self.body) > MAX_ANSWER_BYTES
 
     @property
+    def first_words(self) -> str:
+        """Of a text or a web page, such as a proxy's reason. Empty for anything else."""
+        media_type = self.headers.get("Content-Type", "text/plain").lower()
+        if not media_type.startswith(("text/plain", "text/html", "application/xhtml")):
+            return ""
+        text = self.body[:16_384].decode(errors="replace")
+        if "html" in media_type:
+            text = html.unescape(_MARKUP.sub(" ", text))
+        return "".join(filter(str.isprintable, " ".join(text.split())[:160]))
+
+    @property
     def retry_after(self) -> timedelta | None:
         header = self.headers.get("Retry-After", "")
         try:
@@ -61,16 +74,18 @@ class Answer:
         return min(wait, _LONGEST_RETRY_AFTER) if wait > timedelta(0) else None
 
 
-async def post(url: str, body: bytes, headers: dict[str, str]) -> Answer:
+async def post(
+    url: str, body: bytes, headers: dict[str, str], *, certificate: Path | None = None
+) -> Answer:
     """Raises TransportError unless at least a status comes back."""
     headers = {**headers, "User-Agent": "capacity-platform", "Accept-Encoding": "identity"}
-    seconds, tls = settings.PLATFORM_SEND_TIMEOUT, _tls()
+    seconds, context = settings.PLATFORM_SEND_TIMEOUT, tls.context_for(certificate)
     # One deadline for it all, so that a receiver cannot hold on by dripping bytes.
     deadline = asyncio.get_running_loop().time() + seconds
     try:
         request = httpx.Request("POST", url, content=body, headers=headers)
         # A bare transport follows no redirect.
-        async with httpx.AsyncHTTPTransport(verify=tls) as transport:
+        async with httpx.AsyncHTTPTransport(verify=context) as transport:
             async with asyncio.timeout_at(deadline):
                 response = await transport.handle_async_request(request)
             return await _read(response, deadline)
@@ -98,30 +113,9 @@ async def _read(response: httpx.Response, deadline: float) -> Answer:
 
 def _unpacked(body: bytes, encoding: str) -> bytes:
     """Some servers compress although asked not to. httpx would unpack without a limit."""
-    if encoding.lower() not in ("gzip", "deflate"):
+    if encoding.strip().lower() not in ("gzip", "x-gzip", "deflate"):
         return body
     try:
         return zlib.decompressobj(_GZIP_OR_ZLIB).decompress(body, MAX_ANSWER_BYTES + 1)
     except zlib.error:
         return body
-
-
-def _tls() -> ssl.SSLContext:
-    files = settings.PLATFORM_PUSH_CA_FILE, settings.PLATFORM_PUSH_CERTIFICATE
-    try:
-        return _context(*files, contents=tuple(Path(each).read_bytes() for each in files if each))
-    except OSError as error:
-        problem = f"PLATFORM_PUSH_CA_FILE or PLATFORM_PUSH_CERTIFICATE cannot be used: {error}"
-        raise TransportError(problem, needs_operator=True) from None
-
-
-@lru_cache(maxsize=1)
-def _context(ca_file: str, certificate: str, *, contents: tuple[bytes, ...]) -> ssl.SSLContext:
-    """`contents` only keys the cache, so that a renewed file takes effect at once."""
-    context = httpx.create_ssl_context()
-    if ca_file:
-        context.load_verify_locations(ca_file)
-    if certificate:
-        # Without a password, OpenSSL would ask the terminal for one and hang.
-        context.load_cert_chain(certificate, password="")
-    return context

@@ -14,8 +14,10 @@ from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
+from django.core.mail.backends.smtp import EmailBackend
 
 from exchange.models import Alert, Delivery, Letter, Message
+from exchange.transports import tls
 from exchange.transports.outcomes import Handover, TransportError
 
 # RFC 4954: these are about our login, whichever command they answer.
@@ -50,6 +52,8 @@ async def send(delivery: Delivery) -> Handover:
 def _hand_over(mail: EmailMessage) -> None:
     connection = get_connection(username="")  # So that it leaves logging in to us.
     try:
+        if isinstance(connection, EmailBackend) and (connection.use_tls or connection.use_ssl):
+            tls.verify_alike_on_every_python(connection.ssl_context)
         connection.open()
         if smtp := getattr(connection, "connection", None):
             _log_in(smtp, settings.EMAIL_HOST_USER, settings.EMAIL_HOST_PASSWORD)

@@ -68,8 +68,9 @@ def _holds_acknowledgement(answer: http.Answer) -> bool:
 def _judged(answer: http.Answer, reply: bytes = b"") -> Handover:
     if answer.is_success:
         return Handover(str(answer), reply)
+    words = "" if reply else answer.first_words
     raise TransportError(
-        str(answer),
+        f"{answer}: “{words}”" if words else str(answer),
         is_permanent=answer.status in _FINAL_ANSWERS,
         retry_after=answer.retry_after,
         reply=reply,

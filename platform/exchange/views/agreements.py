@@ -66,6 +66,9 @@ def edit_agreement(request: Request, pk: int) -> HttpResponse:
         "endpoint": agreement.endpoint,
         "key_reference": agreement.key_reference,
         "clients": agreement.clients.all(),
+        "tls_key": agreement.tls_key,
+        "retry_count": agreement.retry_count or None,
+        "retry_interval_seconds": agreement.retry_interval_seconds or None,
     }
     in_force = "; ".join(sorted(f"{each.document_code} {each}" for each in agreement.routes.all()))
     form = TermsForm(

@@ -75,7 +75,7 @@ def test_from_a_test_key_to_a_ping_by_command(stranger, settings, tmp_path):
         ([tmp_path / "keys/notes.txt"], "no readable X.509"),
         ([tmp_path / "keys/platform.pem"], "platform's own certificate"),
         ([theirs, "--endpoint", "http://partner.example/as4"], "must use HTTPS"),
-        ([theirs, "--reference", reference], "is taken"),
+        ([theirs, "--reference", second], "is taken"),
         ([theirs, "--key", "notes.txt"], "no private key"),
         ([theirs, "--route", "up", "AOE", "A", "B", "C"], "in or out"),
         ([theirs, *route, *route], "Give it one"),

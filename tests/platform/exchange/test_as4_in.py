@@ -30,16 +30,17 @@ from tests.support.market import text_of
 
 
 def refusal(partner, packet):
-    """The code of the ebMS error, and whether it is signed."""
-    before = Message.objects.count(), Transmission.objects.count(), Delivery.objects.count()
+    """The code of the ebMS error, and whether it is signed. Only then may it be archived."""
+    before = Message.objects.count(), Transmission.objects.count()
+    deliveries = Delivery.objects.filter(alert=None)
+    queued = deliveries.count()
     with pytest.raises(ebms.Rejection) as raised:
         partner.post(packet)
-    assert before == (
-        Message.objects.count(),
-        Transmission.objects.count(),
-        Delivery.objects.count(),
-    )
-    return raised.value.partner_code, raised.value.is_signed
+    code, is_signed = raised.value.partner_code, raised.value.is_signed
+    added = int(is_signed and code != "EBMS:0004")
+    assert (Message.objects.count() - added, Transmission.objects.count() - added) == before
+    assert deliveries.count() == queued
+    return code, is_signed
 
 
 def draft_ping(partner):
@@ -96,7 +97,7 @@ def test_a_refused_document_still_has_a_receipt_and_a_ping_reaches_no_intake(mar
     assert (unreadable.code, unreadable.payload_name) == ("AMU", "1@partner")
 
 
-def test_what_does_not_fit_the_agreement_changes_nothing(market, partner, settings):
+def test_what_does_not_fit_the_agreement_has_no_effect(market, partner, settings):
     market.send(make.request())
     bid, pack = make.bid(A, 5, 1), partner.pack
     good = pack(bid)
@@ -122,7 +123,7 @@ def test_what_does_not_fit_the_agreement_changes_nothing(market, partner, settin
     key = Path(settings.PLATFORM_AS4_KEYS, "platform.pem")
     hidden = key.rename(key.with_name(".hidden"))
     assert refusal(partner, good) == ("EBMS:0004", False)
-    assert Alert.objects.get().subject == "An AS4 key is missing"
+    assert Alert.objects.latest("id").subject == "An AS4 key is missing"
     hidden.rename(key)
 
     partner.post(good)  # What was refused is no duplicate.
@@ -141,11 +142,11 @@ def test_failures_of_decryption_get_one_answer(partner, client):
         response = client.generic("POST", "/as4/", packet.body, packet.content_type)
         answers.add((response.status_code, re.sub(rb"[\da-f-]{36}@", b"", response.content)))
     ((status, body),) = answers
-    assert (status, b"EBMS:0102" in body, b"Signature" in body) == (400, True, False)
+    assert (status, b"EBMS:0102" in body, b"Signature" in body) == (200, True, False)
 
 
 def test_an_error_names_the_message_whose_header_is_at_fault(partner, client):
-    packet = replaced(partner.pack(None, message_id="1@partner"), b"entsoe.eu", b"entsog.eu")
+    packet = replaced(partner.pack(None, message_id="1@partner"), b"entsoe.eu", b"example.eu")
     answer = etree.fromstring(
         client.generic("POST", "/as4/", packet.body, packet.content_type).content
     )
@@ -167,7 +168,7 @@ def test_a_refused_message_is_freed_without_the_garbage_collector(monkeypatch):
     monkeypatch.setattr(receiving.logger, "disabled", True)  # Pytest keeps what is logged.
     packet = ebms.Packet(SOAP_TYPE, b"<a/>")
     watched = weakref.ref(packet)
-    assert receiving.receive(packet, now=make.now()).status == 400
+    assert not receiving.receive(packet, now=make.now()).is_sender_proved
     del packet
     assert watched() is None
 

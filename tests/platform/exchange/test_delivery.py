@@ -1,6 +1,5 @@
 import hashlib
 import hmac
-import ssl
 from datetime import timedelta
 
 import pytest
@@ -16,6 +15,7 @@ from tests.support import documents as make
 from tests.support.codes import A
 from tests.support.market import text_of
 from tests.support.servers import Receiver
+from tests.support.tls import server_context
 
 
 @pytest.fixture
@@ -151,10 +151,8 @@ def test_a_curtailment_goes_first_and_a_hanging_endpoint_delays_nobody(market, p
 def test_a_client_certificate_is_presented_and_renewed_without_a_restart(
     market, settings, tmp_path, clock
 ):
-    authority, tls = trustme.CA(), ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
-    authority.issue_cert("127.0.0.1").configure_cert(tls)
-    authority.configure_trust(tls)
-    tls.verify_mode = ssl.CERT_REQUIRED
+    authority = trustme.CA()
+    tls = server_context(authority, asks_for_a_certificate=True)
     authority.cert_pem.write_to_path(tmp_path / "ca.pem")
     own = tmp_path / "own.pem"
     trustme.CA().issue_cert("untrusted").private_key_and_cert_chain_pem.write_to_path(own)

@@ -83,4 +83,5 @@ def test_only_the_receivers_own_whole_acknowledgement_counts(market, endpoint, c
     clock.move(seconds=3)
     courier.deliver_due()
     assert Message.objects.filter(state="acknowledged").count() == 5
-    assert Alert.objects.filter(subject__endswith="with a faulty ACKNOW").count() == 1
+    told = Alert.objects.filter(subject__endswith="with a faulty ACKNOW").order_by("id")
+    assert [each.participant for each in told] == [None, market.a.participant]

@@ -19,6 +19,11 @@ pytestmark = pytest.mark.processes
 
 KEY_REFERENCES = {TSO: "issuer-serial", A: "token", B: "key-identifier"}
 TSO_ROUTES = "--route in ANU A99 ZSO ZUJ --route out 294 A99 ZUJ ZSO"
+# It passes over what the worker has locked, or the two could deadlock.
+SKIP_THE_BACK_OFF = """
+UPDATE exchange_delivery SET due_at = now()
+WHERE id IN (SELECT id FROM exchange_delivery WHERE state = 'pending' FOR UPDATE SKIP LOCKED)
+"""
 # One start of Django for all of it.
 CONNECT = """
 import io
@@ -57,14 +62,13 @@ class Company:
         return Reply(answer.content, answer.status_code, {"Content-Type": content_type})
 
     def post(self, content, **header):
+        usual = {"agreement": self.agreement, "reference": KEY_REFERENCES[self.eic]}
         return self.party.send(
             content,
             endpoint=f"{self.platform_url}/as4/",
-            agreement=self.agreement,
             sender=self.eic,
             receiver=PLATFORM,
-            reference=KEY_REFERENCES[self.eic],
-            **header,
+            **usual | header,
         )
 
     def send(self, document, **header):
@@ -126,7 +130,7 @@ def test_a_day_s_business_through_an_outage_and_a_killed_worker(
     tso, shipper, rival = companies
 
     def is_all_delivered():
-        platform.query("UPDATE exchange_delivery SET due_at = now()")  # Skips the back-off.
+        platform.query(SKIP_THE_BACK_OFF)
         return not platform.count("exchange_delivery WHERE state != 'delivered'")
 
     shipper.door.close()
@@ -144,7 +148,17 @@ def test_a_day_s_business_through_an_outage_and_a_killed_worker(
     eventually(is_all_delivered)
     assert shipper.receives("AOE").contract_reference == "SALE"
 
-    rival.send(make.bid(B, 400, auction="SALE"))
+    # phase4 itself reads the code of our error, be it for a stranger or signed for a partner.
+    for header, code in (
+        ({"agreement": shipper.agreement}, "EBMS:0101"),
+        ({"service": "A06"}, "EBMS:0010"),
+        ({"party_type": "urn:gs1"}, "EBMS:0003"),
+    ):
+        report = rival.post(b"<other/>", **header)
+        assert (report["result"], report["error"]) == ("AS4_ERROR_MESSAGE_RECEIVED", code)
+
+    entsog = "http://www.entsog.eu/eic-codes/eic-party-codes-x"
+    rival.send(make.bid(B, 400, auction="SALE"), reference="thumbprint", party_type=entsog)
     shipper.send(make.bid(A, 600, auction="SALE"))
     for bidder, quantity in ((shipper, 600), (rival, 400)):
         assert [reason.code for reason in bidder.receives("294").reasons] == ["01G"]
@@ -187,7 +201,7 @@ def test_a_day_s_business_through_an_outage_and_a_killed_worker(
         rival.forward(arrival)
 
     def failed_attempts():
-        platform.query("UPDATE exchange_delivery SET due_at = now()")
+        platform.query(SKIP_THE_BACK_OFF)
         return platform.query("SELECT outcome FROM exchange_attempt WHERE outcome LIKE '%EBMS:%'")
 
     rival.meddling.append(lose_the_receipt)

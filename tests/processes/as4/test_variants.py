@@ -13,7 +13,18 @@ import ebms
 from ebms.envelopes import Envelope
 from ebms.namespaces import WSU_ID, eb, tag
 from tests.support.as4 import key_pair
-from tests.support.drafts import ADDRESS, HEADER, NOW, PAYLOAD, Draft, ours, refusal, take, theirs
+from tests.support.drafts import (
+    ADDRESS,
+    HEADER,
+    NOW,
+    PAYLOAD,
+    Draft,
+    ours,
+    refusal,
+    replaced,
+    take,
+    theirs,
+)
 
 pytestmark = pytest.mark.processes
 
@@ -212,8 +223,7 @@ def repackaged(draft, encoding):
     if encoding == "quoted-printable":
         encoded = binascii.b2a_qp(sealed, istext=False)
     part = b"%b\r\n\r\n%b" % (encoding.encode(), encoded)
-    assert (body := packet.body.replace(b"binary\r\n\r\n" + sealed, part)) != packet.body
-    return ebms.Packet(packet.content_type, body)
+    return replaced(packet, b"binary\r\n\r\n" + sealed, part)
 
 
 @pytest.mark.parametrize("encoding", ["base64", "quoted-printable", "gzip"])

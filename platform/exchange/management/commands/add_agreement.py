@@ -27,6 +27,7 @@ class Command(PlatformCommand):
         add("--encryption-key", default="", metavar="NAME", help="if it is not the same")
         add("--party-id", type=validation.party_code, metavar="EIC", help="a service provider's")
         add("--reference", default="", help="the AgreementRef, if not in ENTSOG's form")
+        add("--replace", action="store_true", help="the live agreement with this --reference")
         terms.add_arguments(parser)
 
     def handle(self, **options: Any) -> None:
@@ -40,6 +41,7 @@ class Command(PlatformCommand):
             encryption_key=options["encryption_key"],
             party_id=options["party_id"] or "",
             reference=options["reference"],
+            replace=options["replace"],
             terms=terms.read(options),
             actor=COMMAND_LINE,
             now=timezone.now(),

@@ -10,6 +10,14 @@ from exchange.outbound import connections
 from registry.actors import COMMAND_LINE
 from registry.management.base import PlatformCommand
 
+_ACTIONS = {
+    "sheet": "the parameters for a partner",
+    "ping": "exits with 1 unless a receipt comes",
+    "use": "send by this one from now on",
+    "retire": "take and send nothing more under it",
+    "change": "what the AgreementRef does not fix",
+}
+
 
 class Command(PlatformCommand):
     help = "List, ping, change, switch to or retire AS4 agreements, or print a parameter sheet."
@@ -17,45 +25,53 @@ class Command(PlatformCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         action = parser.add_subparsers(dest="action", required=True).add_parser
         action("list", help="AgreementRef, participant, state, expiry and endpoint of each")
-        action("sheet", help="the parameters for a partner").add_argument("reference", nargs="?")
-        action("ping", help="exits with 1 unless a receipt comes").add_argument("reference")
-        action("use", help="send by this one from now on").add_argument("reference")
-        action("retire", help="take and send nothing more under it").add_argument("reference")
-        change = action("change", help="what the AgreementRef does not fix")
-        change.add_argument("reference")
-        change.add_argument("--endpoint", default="", metavar="URL")
-        terms.add_arguments(change)
+        for name, purpose in _ACTIONS.items():
+            command = action(name, help=purpose)
+            command.add_argument("reference", nargs="?" if name == "sheet" else None)
+            command.add_argument("--participant", metavar="EIC", help="if several have this name")
+            if name == "change":
+                command.add_argument("--endpoint", default="", metavar="URL")
+                terms.add_arguments(command)
 
     def handle(self, *, action: str, reference: str | None = None, **options: Any) -> None:
-        now = timezone.now()
+        if action == "list":
+            for each in Agreement.objects.select_related("participant").order_by("id"):
+                facts = each, each.participant.eic, each.state, each.valid_until.date()
+                self.stdout.write("\t".join(map(str, (*facts, each.endpoint))))
+        elif reference is None:
+            self.stdout.write(sheet.of_platform(timezone.now()))
+        else:
+            self.act(action, _named(reference, options["participant"]), options)
+
+    def act(self, action: str, agreement: Agreement, options: dict[str, Any]) -> None:
         match action:
-            case "list":
-                for each in Agreement.objects.select_related("participant").order_by("id"):
-                    facts = each, each.participant.eic, each.state, each.valid_until.date()
-                    self.stdout.write("\t".join(map(str, (*facts, each.endpoint))))
-            case "sheet" if reference is None:
-                self.stdout.write(sheet.of_platform(now))
             case "sheet":
-                self.stdout.write(sheet.of_agreement(_named(reference)))
+                self.stdout.write(sheet.of_agreement(agreement))
             case "ping":
-                check = connections.ping(_named(reference), actor=COMMAND_LINE)
+                check = connections.ping(agreement, actor=COMMAND_LINE)
                 if not check.succeeded:
                     raise CommandError(check)
                 self.stdout.write(str(check))
             case "use":
-                agreements.use(_named(reference), actor=COMMAND_LINE, now=now)
+                agreements.use(agreement, actor=COMMAND_LINE, now=timezone.now())
             case "retire":
-                agreements.retire(_named(reference), actor=COMMAND_LINE, now=now)
+                agreements.retire(agreement, actor=COMMAND_LINE, now=timezone.now())
             case "change":
                 agreements.change(
-                    _named(reference),
+                    agreement,
                     endpoint=options["endpoint"],
                     terms=terms.read(options),
                     actor=COMMAND_LINE,
                 )
 
 
-def _named(reference: str | None) -> Agreement:
-    if agreement := Agreement.objects.filter(reference=reference or "").first():
+def _named(reference: str, eic: str | None) -> Agreement:
+    """The live one, or else the latest."""
+    named = Agreement.objects.filter(reference=reference)
+    if eic:
+        named = named.filter(participant=terms.participant(eic))
+    if len({each.participant_id for each in named}) > 1:
+        raise CommandError(f"Several participants have {reference}. Add --participant EIC.")
+    if agreement := named.alive().first() or named.first():
         return agreement
     raise CommandError(f"No agreement is named {reference}. `agreement list` shows them all.")
