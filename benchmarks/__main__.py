@@ -23,6 +23,7 @@ NAMES = [
     "closing",
     "lateness",
     "pages",
+    "outages",
     "as4_small",
     "as4_large",
 ]

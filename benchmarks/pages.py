@@ -1,16 +1,11 @@
 """List pages at 100,000 auctions and 1,000,000 messages, against a hundredth of that."""
 
-import os
-from functools import partial
-from statistics import median
-
 from django.db import connection
 from django.db.models import Model
 from django.test import Client
-from django.test.utils import CaptureQueriesContext
 
 from auctions.models import Auction
-from benchmarks import harness
+from benchmarks import harness, visits
 from benchmarks.harness import Outcome
 from exchange.models import Delivery, Message
 from registry.models import AuditEntry
@@ -97,15 +92,12 @@ def _grow(first: int, after: int) -> None:
     harness.analyse()
 
 
-def _visit_all(clients: dict[str, Client]) -> dict[str, tuple[int, float]]:
-    found = {}
-    for who, paths in PAGES.items():
-        for path in paths:
-            with CaptureQueriesContext(connection) as queries:
-                assert clients[who].get(path).status_code == 200, path
-            count, visit = len(queries), partial(clients[who].get, path)
-            found[f"{who} {path}"] = count, median(harness.seconds(visit) for _ in range(9))
-    return found
+def _visit_all(clients: dict[str, Client]) -> dict[str, visits.Visit]:
+    return {
+        f"{who} {path}": visits.visit(clients[who], path)
+        for who, paths in PAGES.items()
+        for path in paths
+    }
 
 
 def measure() -> Outcome:
@@ -123,17 +115,4 @@ def measure() -> Outcome:
     _grow(0, 10_000)
     small = _visit_all(clients)
     _grow(10_000, 1_000_000)
-    large = _visit_all(clients)
-
-    ratios = {page: large[page][1] / small[page][1] for page in small}
-    if os.environ["PROFILE"]:
-        for page, ratio in ratios.items():
-            print(
-                f"{ratio:5.1f}x {1000 * large[page][1]:6.1f} ms {large[page][0]:3} queries  {page}"
-            )
-    worst = max(ratios, key=ratios.__getitem__)
-    grown = sum(large[p][0] != small[p][0] for p in small)
-    measured = (
-        f"{len(ratios)} pages, {grown} with more queries, worst {ratios[worst]:.1f}x ({worst})"
-    )
-    return Outcome(measured, "same queries, at most 2x", not grown and ratios[worst] <= 2)
+    return visits.compared(small, _visit_all(clients))

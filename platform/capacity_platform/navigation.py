@@ -10,6 +10,7 @@ _MEMBERS_AND_OPERATORS = (Audience.OPERATOR, *PARTICIPANTS)
 _LINKS = (
     ("Home", "home", (Audience.SIGNED_IN,)),
     ("Auctions", "auctions:list", (Audience.ANYONE,)),
+    ("Outages", "outages:calendar", (Audience.ANYONE,)),
     ("My bids", "auctions:own_bids", (Audience.SHIPPER,)),
     ("Statement", "auctions:statement", _MEMBERS_AND_OPERATORS),
     ("Credit", "credit:overview", _MEMBERS_AND_OPERATORS),

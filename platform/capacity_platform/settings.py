@@ -37,6 +37,7 @@ INSTALLED_APPS = [
     "credit",
     "curtailment",
     "congestion",
+    "outages",
     "companies",
     "exchange",
     "registry",

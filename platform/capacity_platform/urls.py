@@ -29,6 +29,7 @@ urlpatterns = [
     path("", include("credit.urls")),
     path("", include("curtailment.urls")),
     path("", include("congestion.urls")),
+    path("", include("outages.urls")),
     path("", include("companies.urls")),
     path("", include("registry.urls")),
     path("accounts/", include(_account_patterns)),

@@ -14,6 +14,8 @@ from tests.support.needs import OFFICIAL, official_files
 DEPARTURES = {
     ("12G", "Availability"): "only between TSOs",
     ("ANS", "validityPeriod"): "Nothing is stated",
+    ("AOF", "eventType_ResourceObject.identification"): "the decision table has it",
+    ("AOF", "affected_Asset.identification"): "the decision table has it",
     **{
         (code, f"{side}_Account.identification"): "by its EIC"
         for code in ("ANA", "ANT")

@@ -7,7 +7,9 @@ from auctions.models import Auction, Bid
 from credit.models import Limit
 from curtailment.models import Curtailment, Notice
 from exchange.models import Message
+from outages.models import Outage
 from tests.support import documents as make
+from tests.support import outages
 from tests.support.codes import OWN_POINT, POINT, A
 from tests.support.market import holding, load_holdings
 from tests.support.partner import Partner, key_folder
@@ -43,7 +45,10 @@ def busy(market, settings, tmp_path, request):
     congestion = market.tso.call(
         "congestions/", reference="C", point=POINT, direction="Z02", **nothing_over
     )
+    outages.load_technical_data()
+    outages.publish(market, outages.total(market, 2400))
     return SimpleNamespace(
+        outage=Outage.objects.get().pk,
         congestion=congestion.json()["id"],
         agreement=agreement.pk,
         transmission=agreement.transmissions.get().pk,
