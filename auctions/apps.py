@@ -14,7 +14,10 @@ class AuctionsConfig(AppConfig):
         from registry.holdings import changes
 
         handlers.register(
-            requests.take_request, DocumentCode.AUCTION_REQUEST, options=requests.Options
+            requests.take_request,
+            DocumentCode.AUCTION_REQUEST,
+            options=requests.Options,
+            complete=requests.with_direction,
         )
         handlers.register(taking.take_bid, DocumentCode.BID, options=int)
         due_work.register(lifecycle.ADVANCE, lifecycle.advance_by_id)

@@ -1,7 +1,8 @@
-"""Each recipient's documents about an auction are versions of one series."""
+"""Each recipient's documents of one code about an auction are versions of one series."""
 
 from collections.abc import Iterable
 from datetime import datetime
+from itertools import chain
 from typing import Any
 
 from django.conf import settings
@@ -12,6 +13,9 @@ from exchange.inbound.handlers import from_platform
 from exchange.outbound import outbox
 from registry.models import Participant
 
+# These follow a specification to the same shipper, which may want to tell them apart by name.
+_NAMED_APART = (DocumentCode.OWN_RESULTS, DocumentCode.AGGREGATED_RESULTS)
+
 
 def series_name(auction: Auction, recipient: Participant) -> str:
     return f"A{auction.pk}-{recipient.eic}"
@@ -21,19 +25,24 @@ def headers_for(
     auction: Auction, code: DocumentCode, recipients: Iterable[Participant], now: datetime
 ) -> list[tuple[Participant, dict[str, Any]]]:
     names = {
-        each: series_name(auction, each) for each in sorted(recipients, key=lambda each: each.pk)
+        each: _possible_names(auction, code, each)
+        for each in sorted(recipients, key=lambda each: each.pk)
     }
-    versions = outbox.next_versions(settings.PLATFORM_EIC, code, names.values())
+    versions = outbox.next_versions(settings.PLATFORM_EIC, code, [*chain(*names.values())])
     common = {"code": code, "created_at": now, "validity": auction.period}
-    return [
-        (
-            recipient,
-            {
-                "identification": name,
-                "version": versions[name],
-                **common,
-                **from_platform(recipient),
-            },
-        )
-        for recipient, name in names.items()
-    ]
+    headers = []
+    for recipient, possible in names.items():
+        # A series that has begun keeps its name, whatever its recipient has chosen since.
+        name = max(possible, key=versions.__getitem__)
+        naming = {"identification": name, "version": versions[name]}
+        headers.append((recipient, {**naming, **common, **from_platform(recipient)}))
+    return headers
+
+
+def _possible_names(auction: Auction, code: DocumentCode, recipient: Participant) -> list[str]:
+    """The one that the recipient wants comes first."""
+    shared = series_name(auction, recipient)
+    if code not in _NAMED_APART:
+        return [shared]
+    own = f"{shared}-{code}"
+    return [own, shared] if recipient.wants_distinct_identifications else [shared, own]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 
@@ -10,7 +10,7 @@ from auctions import lifecycle, publication
 from auctions.clearing.clock import steps_for
 from auctions.locking import locked
 from auctions.models import Auction, AuctionSettings
-from edigas.codes import EURO, Reason
+from edigas.codes import EURO, Direction, Reason
 from edigas.documents.request import AuctionRequest, RequestedCapacity
 from edigas.faults import Fault, Refusal, quoted
 from edigas.values import plain
@@ -57,16 +57,18 @@ def take_request(submission: Submission[AuctionRequest, Options]) -> str:
         .by_eic()
     )
     rate = _exchange_rate(capacity)
-    submission.refuse_any(
-        [*_time_faults(document, now), *_capacity_faults(capacity, point, invited, rate)]
-    )
+    faults = [*_time_faults(document, now), *_capacity_faults(capacity, point, invited, rate)]
+    direction = capacity.direction or (point and _direction_held(capacity, point, faults))
+    submission.refuse_any(faults)
     assert point
+    assert direction
 
     settings = AuctionSettings.of(tso)
     options = submission.options or _standing_options(auction, settings, capacity)
     _copy_terms(auction, document, point, now)
     _apply(auction, options, settings)
     auction.request, auction.exchange_rate = submission.message, rate
+    auction.direction = direction
     auction.save()
     auction.invited.set(invited.values())
     if auction.published_at:
@@ -80,6 +82,22 @@ def take_request(submission: Submission[AuctionRequest, Options]) -> str:
     return f"{auction} will be published on {formats.moment(auction.publish_at)}."
 
 
+def with_direction(document: AuctionRequest, tso: Participant) -> AuctionRequest:
+    """A request that states no direction, with the one that its auction was given."""
+    if document.capacity.direction:
+        return document
+    auction = Auction.objects.get(tso=tso, identification=document.identification)
+    return replace(document, capacity=replace(document.capacity, direction=auction.direction))
+
+
+def _direction_held(
+    capacity: RequestedCapacity, point: Point, faults: list[Fault]
+) -> Direction | None:
+    message = "The request states no direction. Send it in Edig@s 6.1, or use the form."
+    faults.append(capacity.fault("direction", Reason.SEMANTIC, message))
+    return None
+
+
 def _copy_terms(auction: Auction, document: AuctionRequest, point: Point, now: datetime) -> None:
     capacity = document.capacity
     auction.contract_reference, auction.mechanism = document.contract_reference, document.mechanism
@@ -87,7 +105,7 @@ def _copy_terms(auction: Auction, document: AuctionRequest, point: Point, now: d
     auction.starts_at, auction.ends_at = document.auction_period.start, document.auction_period.end
     auction.start, auction.end = capacity.period.start, capacity.period.end
     auction.point, auction.bookable_point = point, str(capacity.bookable_point or "")
-    auction.direction, auction.availability = capacity.direction, capacity.availability
+    auction.availability = capacity.availability
     auction.quantity, auction.unit = capacity.quantity, capacity.unit
     auction.price_unit = capacity.price_unit or capacity.unit
     auction.currency = capacity.currency or EURO

@@ -12,6 +12,7 @@ from tests.support.servers import Postgres, Redis
 
 NAMES = [
     "reading",
+    "edigas_5_1",
     "credit_intake",
     "one_limit",
     "bids",

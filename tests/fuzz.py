@@ -28,6 +28,7 @@ import openpyxl
 
 from tests.platform.ebms import fuzzing
 from tests.platform.edigas.strategies import random_node
+from tests.support import samples_5_1
 
 COLUMNS = [
     Column("name", cells.text_up_to(35)),
@@ -56,7 +57,10 @@ def xml(content):
         heading_of(content)
     else:
         edigas.check(document)
-        assert edigas.read(edigas.write(document)) == document
+        with suppress(edigas.Refusal):
+            assert edigas.read(edigas.write(document, "5.1")) == document
+        if document.edigas_version == "6.1":
+            assert edigas.read(edigas.write(document)) == document
 
 
 def csv(content):
@@ -78,7 +82,8 @@ SEEDS = {
         edigas.write(random_node(random.Random(n), kind))
         for kind in DOCUMENT_CLASSES
         for n in (1, 2)
-    ],
+    ]
+    + [each.encode() for each in samples_5_1.ALL],
     csv: [
         b'T\nname;start;amount\n"a";31.01.2027 14:00 CET;1.234,5\n',
         b"name,start,amount\nb,2027-01-31T05:00+01:00,7",

@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+from importlib import import_module
 
 from django.core.management import execute_from_command_line
 from django.db import OperationalError
@@ -12,11 +13,10 @@ def main() -> None:
     # A large document makes many objects and no garbage; by default that is searched for often.
     gc.set_threshold(50_000)
     command = sys.argv[1] if len(sys.argv) > 1 else ""
-    if command == "validate":
+    if command in ("validate", "convert"):
         # Without the settings, which would create the data folder.
-        from capacity_platform.management.commands.validate import Command
-
-        Command().run_from_argv(sys.argv)
+        module = import_module(f"capacity_platform.management.commands.{command}")
+        module.Command().run_from_argv(sys.argv)
         return
     if command == "demo":
         os.environ["DJANGO_SETTINGS_MODULE"] = "capacity_platform.demo.settings"

@@ -5,13 +5,14 @@ from django import forms
 from django.utils import timezone
 
 from companies.models import Subscription
+from edigas.codes import EdigasVersion
 from exchange.as4 import certificates
 from exchange.as4.forms import CertificateField
 from notation import cells
 from registry import validation
 from registry.forms import MEMBER_ACCESS
-from registry.models import Point
-from ui.fields import ParsedField
+from registry.models import Participant, Point
+from ui.fields import CodeField, ParsedField
 from ui.forms import Form, ModelForm, shown_when
 from ui.pickers import MultiPicker
 
@@ -24,6 +25,38 @@ class EndpointForm(Form):
     endpoint = ParsedField(
         validation.endpoint_url, help_text="The HTTPS address that documents are POSTed to."
     )
+
+
+class EdigasForm(ModelForm):
+    edigas_version = CodeField(
+        EdigasVersion,
+        label="Documents for you are written in",
+        widget=forms.RadioSelect,
+        help_text=(
+            "It holds for documents from now on. 5.1 has no auction specification (REVSPC) and no "
+            "urgent market message, so those stay in 6.1."
+        ),
+    )
+    distinct_identifications = forms.NullBooleanField(
+        label="An auction’s specification and its two results",
+        widget=forms.Select(
+            choices=[
+                (None, "Share an identification in 6.1, but not in 5.1"),
+                (True, "Have an identification each"),
+                (False, "Share an identification"),
+            ]
+        ),
+        help_text="Choose one each if your system tells documents apart by identification alone.",
+    )
+
+    class Meta:
+        model = Participant
+        fields = ["edigas_version", "distinct_identifications"]
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        if self.instance.is_tso:
+            self.fields["distinct_identifications"].widget = forms.HiddenInput()
 
 
 class As4Form(Form):

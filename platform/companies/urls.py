@@ -18,6 +18,7 @@ urlpatterns = [
     path("company/people/<int:pk>/remove/", colleagues.remove, name="remove"),
     path("company/tokens/", connections.token_list, name="tokens"),
     path("company/connection/", connections.connection, name="connection"),
+    path("company/connection/edigas/", connections.choose_edigas_version, name="edigas"),
     path("company/connection/push/", connections.ask, {"kind": Kind.PUSH}, name="ask_push"),
     path("company/connection/as4/", connections.ask, {"kind": Kind.AS4}, name="ask_as4"),
     path("company/connection/test/", connections.test_connection, name="test_connection"),

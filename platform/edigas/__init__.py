@@ -1,4 +1,4 @@
-"""Read, check and write the Edig@s 6.1 capacity documents. Needs no Django.
+"""Read, check and write the Edig@s capacity documents, in 6.1 and 5.1. Needs no Django.
 
 The names in `__all__` are the stable interface.
 """

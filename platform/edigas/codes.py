@@ -20,6 +20,11 @@ class Code(StrEnum):
         return [(member.value, member.label) for member in cls]
 
 
+class EdigasVersion(Code):
+    V6_1 = "6.1", "Edig@s 6.1"
+    V5_1 = "5.1", "Edig@s 5.1"
+
+
 class DocumentCode(Code):
     AUCTION_REQUEST = "ANU", "Reverse auction request"
     AUCTION_SPECIFICATION = "AOE", "Reverse auction specification"
@@ -179,6 +184,20 @@ ALL_DOCUMENT_CODES = _listed(
     "ALW ALX ALY ALZ AMA AMB AMC AMD AMG AMJ AMK AML AMM AMN AMO AMR AMU AMV AMW AMX ANA ANB ANC "
     "AND ANG ANH ANI ANJ ANK ANM ANN ANO ANP ANQ ANR ANS ANT ANU ANV ANW ANX ANY ANZ AOA AOB AOC "
     "AOD AOE AOF AOG APG AQG ARG ASG ATG AVG AVH AVI"
+)
+# The same lists in 5.1, less the codes that mean something else there (see `edigas.v5`).
+ROLES_5_1 = _listed("BY SE UD ZAA ZSO ZSY ZSZ ZTT ZTU ZTV ZTY ZTZ ZUA ZUE ZUF ZUG ZUH ZUJ ZUK")
+REASONS_5_1 = _listed(
+    "01G 02G 03G 04G 09G 11G 12G 13G 14G 15G 20G 21G 23G 24G 25G 35G 36G 37G 40G 41G 44G 45G 46G "
+    "47G 48G 50G 61G 62G 63G 64G 65G 66G 67G 68G 69G 71G 72G 73G 74G 75G 76G 77G 78G 79G 80G 81G "
+    "82G 83G 84G 85G 86G 87G 88G 89G 02H"
+)
+DOCUMENT_CODES_5_1 = _listed(
+    "294 01G 07G 08G 12G 14G 16G 25G 26G 27G 30G 35G 38G 41G 51G 87G 94G 95G 96G AAG AEG AFG AGG "
+    "AHG AIG AL1 AL2 AL3 AL4 AL5 AL6 AL7 AL8 AL9 ALG ALH ALI ALJ ALK ALL ALM ALN ALO ALP ALQ ALR "
+    "ALS ALT ALU ALV ALW ALX ALY ALZ AMA AMB AMC AMD AME AMF AMG AMJ AMK AML AMM AMN AMO AMP AMQ "
+    "AMR AMS AMT AMU AMV AMW AMX AMY AMZ ANA ANB ANC AND ANG ANH ANI ANJ ANK ANL ANM ANN ANO ANP "
+    "ANQ ANR ANS ANT ANU ANV ANW AOG APG"
 )
 # The reasons that the code list defines as accepted, each with the reservation that it makes.
 ACCEPTING_REASONS = {

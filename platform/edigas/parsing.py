@@ -112,7 +112,7 @@ def _screened(content: bytes) -> bytes:
         raise Refusal(Reason.SYNTAX, TOO_LARGE)
     text = decode(content)
     if not text or text.isspace():
-        raise Refusal(Reason.SYNTAX, "The document is empty. Send one Edig@s 6.1 XML document.")
+        raise Refusal(Reason.SYNTAX, "The document is empty. Send one Edig@s XML document.")
     if doctype := _DOCTYPE.match(text):
         line = text.count("\n", 0, doctype.end()) + 1
         raise Refusal.of(Fault(Reason.SYNTAX, "A DOCTYPE is not allowed; remove it.", line))

@@ -1,67 +1,68 @@
 """From XML to typed documents, refusing whatever the official schemas refuse."""
 
-import re
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cache
+from functools import lru_cache
 from itertools import islice
 from typing import Any, TypeVar, cast
 
 from lxml import etree
 
-from edigas.codes import ALL_DOCUMENT_CODES, CodingScheme, Reason
-from edigas.description import Slot, slots_of
-from edigas.documents.acknowledgement import Acknowledgement
-from edigas.documents.bid import AuctionBid
-from edigas.documents.common import DATE_TIME, REFERENCE, VERSION, BusinessDocument, Document
-from edigas.documents.credit import CreditLimits
-from edigas.documents.curtailment import CapacityCurtailment
-from edigas.documents.request import AuctionRequest
-from edigas.documents.results import AuctionResults
-from edigas.documents.specification import AuctionSpecification
-from edigas.documents.urgent import UrgentMarketMessage
+from edigas.codes import ALL_DOCUMENT_CODES, EdigasVersion, Reason
+from edigas.description import LAYOUTS_5_1, MAX_LAYOUTS, Layout, Slot, layout_of, version_of
+from edigas.documents.common import DATE_TIME, REFERENCE, VERSION, Document
 from edigas.faults import MAX_FAULTS, Fault, Refusal, quoted
 from edigas.parsing import Tree, walk
+from edigas.roots import BEGINNING, root_of, split_tag, version_named_in
+from edigas.roots import DOCUMENT_CLASSES as DOCUMENT_CLASSES
+from edigas.roots import AnyDocument as AnyDocument
 from edigas.values import SPACE, Identifier, OneOf, ValueType
 
-AnyDocument = BusinessDocument | Acknowledgement | UrgentMarketMessage
 D = TypeVar("D", bound=Document)
 
-DOCUMENT_CLASSES: tuple[type[AnyDocument], ...] = (
-    AuctionRequest,
-    AuctionSpecification,
-    AuctionBid,
-    AuctionResults,
-    CreditLimits,
-    CapacityCurtailment,
-    Acknowledgement,
-    UrgentMarketMessage,
-)
 _HEADING_ELEMENTS = 5
-_SCHEME = OneOf(*CodingScheme)
 _SCHEMA_HINTS = {
     "{http://www.w3.org/2001/XMLSchema-instance}schemaLocation",
     "{http://www.w3.org/2001/XMLSchema-instance}noNamespaceSchemaLocation",
 }
-# Edig@s 5 puts a release number after the version.
-_EDIGAS_VERSION = re.compile(r"urn:easee-?gas\.eu:edigas:.*?:(\d+):(\d+)(?::\d+)*", re.IGNORECASE)
+_ANY_DOCUMENT = OneOf(*ALL_DOCUMENT_CODES)
+_EXTRAS = {
+    layout.slots[attribute].name for layout in LAYOUTS_5_1.values() for attribute in layout.extras
+}
 
 
 def read(content: bytes) -> AnyDocument:
-    """The document in these bytes. Raises Refusal with every fault against its schema."""
+    """The document in these bytes, of either version. Raises Refusal with every fault against
+    its schema."""
     return walk(content, _document_in)
 
 
 def _document_in(tree: Tree) -> AnyDocument:
-    root = tree.root
-    document_class = _class_of(root)
-    reader = _Reader(tree, document_class.namespace)
-    reader.attribute(root, "schemaVersion")
-    document = reader.node(root, document_class)
+    element = tree.root
+    root, (namespace, _) = root_of(element), split_tag(element)
+    reader = _Reader(tree, namespace)
+    # Other releases of 5.1 than the schema's may do without the attribute.
+    is_needed = root.needs_attribute and namespace == root.namespace
+    reader.attribute(element, root.attribute, is_needed=is_needed)
+    document = reader.node(element, root.document_class)
     if reader.faults:
         raise Refusal.of(*reader.faults)
     return cast(AnyDocument, document)
+
+
+def extras_in(document: Document) -> list[Fault]:
+    """The elements of a 5.1 document that no field keeps: the first of each name."""
+    if document.source is None or document.edigas_version is EdigasVersion.V6_1:
+        return []
+    document_class: type = type(document)
+    layout = layout_of(document_class, EdigasVersion.V5_1)
+    kept = {slot.name for slot in layout.slots.values() if slot.attribute not in layout.extras}
+    found: dict[str, Fault] = {}
+    for element in document.source.iter(*(f"{{*}}{name}" for name in _EXTRAS - kept)):
+        name, message = split_tag(element)[1], "Edig@s 6.1 has no such element."
+        found.setdefault(name, Fault(Reason.SEMANTIC, message, element.sourceline, name))
+    return list(found.values())
 
 
 def read_as(document_class: type[D], content: bytes) -> D:
@@ -80,6 +81,7 @@ class Heading:
     version: int | None = None
     code: str | None = None
     created_at: datetime | None = None
+    edigas_version: EdigasVersion | None = None
 
 
 def heading_of(content: bytes) -> Heading:
@@ -87,11 +89,14 @@ def heading_of(content: bytes) -> Heading:
     try:
         return walk(content, _heading_in)
     except Refusal:
-        return Heading()
+        # Without its zero bytes, even UTF-16 shows the namespace.
+        beginning = content[: 4 * BEGINNING].replace(b"\0", b"").decode("ascii", "replace")
+        return Heading(edigas_version=version_named_in(beginning))
 
 
 def _heading_in(tree: Tree) -> Heading:
     root = tree.root
+    version = version_named_in(split_tag(root)[0])
     for _ in islice(tree.children(root), _HEADING_ELEMENTS):
         pass  # So that they are parsed.
 
@@ -103,48 +108,35 @@ def _heading_in(tree: Tree) -> Heading:
     return Heading(
         value("identification", REFERENCE),
         value("version", VERSION),
-        value("documentCode", OneOf(*ALL_DOCUMENT_CODES)),
+        value("type" if version is EdigasVersion.V5_1 else "documentCode", _ANY_DOCUMENT),
         value("creationDateTime", DATE_TIME),
+        version,
     )
 
 
-def _split(element: etree._Element) -> tuple[str, str]:
-    namespace, _, name = str(element.tag).rpartition("}")
-    return namespace.removeprefix("{"), name
-
-
-def _class_of(root: etree._Element) -> type[AnyDocument]:
-    namespace, name = _split(root)
-    namesake = next((each for each in DOCUMENT_CLASSES if each.root == name), None)
-    if namesake and namesake.namespace == namespace:
-        return namesake
-    version = _EDIGAS_VERSION.fullmatch(namespace[:300])
-    if version and version.groups() != ("6", "1"):
-        message = f"This is Edig@s {version[1]}.{version[2]}. Send it as Edig@s 6.1."
-    elif namesake:
-        message = f'The namespace is {quoted(namespace)}; use xmlns="{namesake.namespace}".'
-    else:
-        kind = "an Edig@s document that is not handled here" if version else "not Edig@s 6.1"
-        known = ", ".join(each.short_name for each in DOCUMENT_CLASSES)
-        message = f"{quoted(name)} is {kind}. Send one of {known}."
-    raise Refusal.of(Fault(Reason.SYNTAX, message, root.sourceline, name[:80]))
-
-
-@cache
-def _layout(node_class: type, namespace: str) -> tuple[dict[Any, tuple[int, Slot]], set[str]]:
-    slots = slots_of(node_class).values()
+@lru_cache(MAX_LAYOUTS)
+def _plan(
+    node_class: type, namespace: str
+) -> tuple[dict[Any, tuple[int, Slot]], set[str], Layout | None]:
+    """The slots by tag, the fields that are required, and the layout if the fields need it."""
+    layout = layout_of(node_class, version_of(namespace))
+    slots = layout.slots.values()
     by_tag = {f"{{{namespace}}}{slot.name}": (index, slot) for index, slot in enumerate(slots)}
-    return by_tag, {slot.attribute for slot in slots if slot.required}
+    required = {slot.attribute for slot in slots if slot.required}
+    return by_tag, required, layout if layout.extras or layout.implied or layout.optional else None
 
 
 class _Reader:
     def __init__(self, tree: Tree, namespace: str) -> None:
         self.tree, self.namespace = tree, namespace
         self.faults: list[Fault] = []
+        self.document_values: dict[str, Any] | None = None
 
     def node(self, element: etree._Element, node_class: type) -> Any:
-        by_tag, required = _layout(node_class, self.namespace)
+        by_tag, required, layout = _plan(node_class, self.namespace)
         values: dict[str, Any] = {}
+        if self.document_values is None:
+            self.document_values = values
         repeated: dict[str, list[Any]] = {}
         reached, furthest = -1, ""
         if (text := element.text) and text.strip(SPACE):
@@ -174,7 +166,20 @@ class _Reader:
             for _, slot in by_tag.values():
                 if slot.required and slot.attribute not in values:
                     self.fault(element, f"The element {slot.name} is missing; add it.")
-        return None if self.faults else node_class(source=element, **values)
+        if self.faults:
+            return None
+        if layout:
+            self.complete(values, layout)
+        return node_class(source=element, **values)
+
+    def complete(self, values: dict[str, Any], layout: Layout) -> None:
+        """From what 5.1 states to the fields of the class."""
+        for attribute in layout.extras:
+            values.pop(attribute, None)
+        for attribute, implied in layout.implied.items():
+            values[attribute] = implied.rule(values, self.document_values or {})
+        for attribute in layout.optional:
+            values.setdefault(attribute, None)
 
     def content(self, element: etree._Element, slot: Slot) -> Any:
         scheme = None
@@ -190,30 +195,34 @@ class _Reader:
             value = slot.value_type.parse((element.text or "").strip(SPACE))
             if scheme is None:
                 return value
-            return Identifier(value, cast(CodingScheme, _SCHEME.parse(scheme.strip(SPACE))))
+            return Identifier(value, slot.value_type.schemes.parse(scheme.strip(SPACE)))
         except ValueError as error:
             self.fault(element, str(error))
             return None
 
-    def attribute(self, element: etree._Element, expected: str | None) -> str | None:
-        """The value of the one attribute that this element must have, if any."""
+    def attribute(
+        self, element: etree._Element, expected: str | None, *, is_needed: bool = True
+    ) -> str | None:
+        """The value of the one attribute that this element may have, if any."""
         for name in element.attrib:
             if name != expected and name not in _SCHEMA_HINTS:
                 self.fault(element, f"The attribute {quoted(name)} is not allowed; remove it.")
         value = element.get(expected) if expected else None
-        if expected and value is None:
+        if expected and is_needed and value is None:
             self.fault(element, f"The attribute {expected} is missing; add it.")
         return value
 
     def unknown(self, child: etree._Element, parent: etree._Element) -> None:
-        if _split(child)[0] != self.namespace:
+        if split_tag(child)[0] != self.namespace:
             self.fault(child, "This element is outside the document's namespace; move it in.")
         else:
-            message = f"{_split(parent)[1]} has no such element; check its spelling or remove it."
+            message = (
+                f"{split_tag(parent)[1]} has no such element; check its spelling or remove it."
+            )
             self.fault(child, message)
 
     def fault(self, element: etree._Element, message: str) -> None:
-        name = _split(element)[1][:80]
+        name = split_tag(element)[1][:80]
         self.faults.append(Fault(Reason.SYNTAX, message, element.sourceline, name))
         if len(self.faults) >= MAX_FAULTS:
             raise Refusal.of(*self.faults)

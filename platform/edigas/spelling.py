@@ -10,10 +10,12 @@ from edigas.decoding import is_utf8
 from edigas.description import Slot, slots_by_tag
 from edigas.documents.common import Document
 from edigas.faults import Fault, quoted
-from edigas.values import SPACE, Amount, DateTime, Text, TimeInterval
+from edigas.roots import root_of, split_tag
+from edigas.values import SPACE, Amount, DateTime, Text, TimeInterval, Void
 
 # Around a number or a code, the schemas ignore space. Around these it counts.
 _SPACE_COUNTS = (Text, DateTime, TimeInterval)
+_ALWAYS_SUSPECT = (DateTime, Void)
 _SPACE_OR_PLUS = SPACE + "+"
 _UTC = r"\d{4}-\d\d-\d\dT(?!24)\d\d:\d\d:\d\d"
 _TO_THE_SECOND = re.compile(f"{_UTC}Z")
@@ -23,18 +25,33 @@ _TO_THE_MILLISECOND = re.compile(rf"{_UTC}(\.\d{{1,3}})?Z")
 
 def can_be_relayed(document: Document, content: bytes) -> bool:
     """Whether the bytes that the document was read from are valid UTF-8 Edig@s as they stand."""
-    return is_utf8(content) and not any(_is_padded(*each) for each in _suspects(document))
+    return (
+        is_utf8(content)
+        and not any(_other_namespace(document))
+        and not any(_is_padded(*each) or _is_overfull(*each) for each in _suspects(document))
+    )
 
 
 def misspellings(document: Document) -> Iterator[Fault]:
     """For a document that was read from XML: where that is not written as the standard asks."""
+    yield from _other_namespace(document)
     for element, slot in _suspects(document):
         if problem := _problem(element, slot):
             yield Fault(Reason.SYNTAX, problem, element.sourceline, slot.name)
 
 
+def _other_namespace(document: Document) -> Iterator[Fault]:
+    if document.source is not None:
+        root = root_of(document.source)
+        if split_tag(document.source)[0] != root.namespace:
+            message = f'The official schema has xmlns="{root.namespace}".'
+            yield Fault(Reason.SYNTAX, message, document.line, root.name)
+
+
 def _problem(element: etree._Element, slot: Slot) -> str | None:
     text = (element.text or "").strip(SPACE)
+    if _is_overfull(element, slot):
+        return "The schema lets this element hold no text, though the guide does."
     if _is_padded(element, slot):
         return f"The schema counts the space around {quoted(text)}; remove it."
     if isinstance(slot.value_type, DateTime):
@@ -51,10 +68,14 @@ def _is_padded(element: etree._Element, slot: Slot) -> bool:
     return text != text.strip(SPACE) and isinstance(slot.value_type, _SPACE_COUNTS)
 
 
+def _is_overfull(element: etree._Element, slot: Slot) -> bool:
+    return bool(element.text) and isinstance(slot.value_type, Void)
+
+
 def _suspects(document: Document) -> Iterator[tuple[etree._Element, Slot]]:
-    """Only a time, or a value with space or a sign around it, can be misspelt."""
+    """Only a time, a void, or a value with space or a sign around it, can be misspelt."""
     if document.source is not None:
-        yield from _suspects_below(document.source, type(document), document.namespace)
+        yield from _suspects_below(document.source, type(document), split_tag(document.source)[0])
 
 
 def _suspects_below(
@@ -65,5 +86,5 @@ def _suspects_below(
         slot, text = slots[str(child.tag)], child.text or ""
         if slot.node_class:
             yield from _suspects_below(child, slot.node_class, namespace)
-        elif text != text.strip(_SPACE_OR_PLUS) or isinstance(slot.value_type, DateTime):
+        elif text != text.strip(_SPACE_OR_PLUS) or isinstance(slot.value_type, _ALWAYS_SUSPECT):
             yield child, slot

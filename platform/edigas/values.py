@@ -4,6 +4,7 @@
 """
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
@@ -84,8 +85,13 @@ class Text:
         return self.parse(value)
 
 
-class Identified(Text):
-    """Text whose element has a codingScheme attribute. Its value is an Identifier."""
+class Void(Text):
+    """Text that a guide describes, but for which its schema has no room: read, never written."""
+
+    def format(self, value: str) -> str:
+        if value:
+            raise ValueError("The schema lets this element hold no text.")
+        return value
 
 
 class OneOf:
@@ -103,11 +109,36 @@ class OneOf:
 
     def _hint(self) -> str:
         if len(self.codes) > 20:
-            return "a code from the Edig@s 6.1 code list"
+            return "a code from the Edig@s code list"
         return " or ".join(
-            f"{code} ({code.label})" if isinstance(code, Code) else code
-            for code in self.codes.values()
+            f"{code} ({value.label})" if isinstance(value, Code) else code
+            for code, value in self.codes.items()
         )
+
+
+class Recoded(OneOf):
+    """Codes that stand for other values. Of two for one value, the last is written."""
+
+    def __init__(self, codes: Mapping[str, Any]) -> None:
+        self.codes = dict(codes)
+        self.spellings = {value: code for code, value in codes.items()}
+        self.has_none = None in self.spellings
+
+    def format(self, value: str | None) -> str:
+        try:
+            return self.spellings[value]
+        except KeyError:
+            raise ValueError(f"There is no code for {quoted(value)}.") from None
+
+
+class Identified(Text):
+    """Text whose element has a codingScheme attribute. Its value is an Identifier."""
+
+    schemes = OneOf(*CodingScheme)
+
+
+class Eic(Identified):
+    schemes = OneOf(CodingScheme.EIC)
 
 
 @dataclass(frozen=True)

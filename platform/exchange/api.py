@@ -29,7 +29,7 @@ _STATUSES: dict[str, int] = {
 
 
 class Documents(APIView):
-    """Send one Edig@s 6.1 document. The answer is its ACKNOW."""
+    """Send one Edig@s 6.1 or 5.1 document. The answer is its ACKNOW, in the same version."""
 
     audiences = PARTICIPANTS
 

@@ -12,7 +12,7 @@ from ui.forms import Form
 
 
 class UploadForm(Form):
-    file = forms.FileField(label="Edig@s 6.1 XML document", allow_empty_file=True)
+    file = forms.FileField(label="Edig@s XML document, 6.1 or 5.1", allow_empty_file=True)
 
     def clean_file(self) -> UploadedFile:
         upload: UploadedFile = self.cleaned_data["file"]

@@ -3,7 +3,7 @@ from typing import Any
 
 from django import forms
 
-from edigas.codes import CURRENCIES, EURO, Role
+from edigas.codes import CURRENCIES, EURO, EdigasVersion, Role
 from edigas.values import Identifier
 from notation import cells
 from registry import market, validation
@@ -77,9 +77,26 @@ class ParticipantForm(_CodedRecordForm, ContactsForm):
         required=False,
         help_text="Documents are POSTed here. Leave it empty if the participant polls its mailbox.",
     )
+    edigas_version = CodeField(
+        EdigasVersion,
+        label="Edig@s version",
+        required=False,
+        help_text="Of the documents that go out to it. It may send either.",
+    )
 
     class Meta(ContactsForm.Meta):
-        fields = ["role", "eic", "override_check", "name", *market.CONTACTS, "endpoint"]
+        fields = [
+            "role",
+            "eic",
+            "override_check",
+            "name",
+            *market.CONTACTS,
+            "endpoint",
+            "edigas_version",
+        ]
+
+    def clean_edigas_version(self) -> EdigasVersion:
+        return EdigasVersion(self.cleaned_data["edigas_version"] or self.instance.edigas_version)
 
     def is_fixed(self) -> bool:
         return super().is_fixed() and market.is_in_use(self.instance)

@@ -16,7 +16,7 @@ from registry.models.market import new_secret
 
 CONTACTS = ("email", "telephone", "contact_name")
 TECHNICAL_DATA = ("technical_entry", "technical_exit", "balancing_zone")
-_DETAILS = ("name", *CONTACTS, "endpoint")
+_DETAILS = ("name", *CONTACTS, "endpoint", "edigas_version")
 # A wrong code or role often comes to light through a refused document, so the archive is no use
 # of either. A document that was taken has left rows elsewhere.
 _FOLLOWS_A_CORRECTION = {
@@ -88,6 +88,14 @@ def set_endpoint(*, participant: Participant, endpoint: str, actor: Actor) -> No
     participant.save(update_fields=["endpoint"])
     action = "Changed an endpoint" if endpoint else "Removed an endpoint"
     audit.record(actor, action, _described(participant, ["endpoint"]))
+
+
+@transaction.atomic
+def save_edigas_choices(*, participant: Participant, actor: Actor) -> None:
+    participant.save(update_fields=["edigas_version", "distinct_identifications"])
+    naming = "distinct" if participant.wants_distinct_identifications else "shared"
+    detail = f"{participant.eic}, {participant.edigas_version}, {naming} identifications"
+    audit.record(actor, "Chose an Edig@s version", detail)
 
 
 def _described(participant: Participant, fields: Sequence[str]) -> str:

@@ -20,6 +20,8 @@ class Column:
     measured_in: str = ""
     # Whether a heading that is nearly this one's is taken for a slip, if this one is missing.
     is_spelling_checked: bool = True
+    # Whether text such as "n/a" reaches `parse`, and is not refused as standing for no value.
+    takes_remarks: bool = False
     # Other headings that a person has picked for it. They count where its own is missing.
     picked: tuple[str, ...] = ()
 

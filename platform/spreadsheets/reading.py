@@ -110,7 +110,7 @@ class _Reader:
                 yield row.fault(column.name, str(error))
 
     def _parsed(self, column: Column, cell: Cell) -> Any:
-        text = code_of(cell)
+        text = visible(cell) if column.takes_remarks and isinstance(cell, str) else code_of(cell)
         if not text:
             raise ValueError(_EMPTY)
         return column.parse(qualifiers.unit_spelt(text) if column.name in self.measures else text)

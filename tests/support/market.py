@@ -6,6 +6,8 @@ from functools import cached_property
 from django.test import Client
 
 import edigas
+from edigas.codes import EdigasVersion
+from edigas.writing import translate
 from exchange.models import Message
 from registry import people
 from registry.actors import COMMAND_LINE, Actor
@@ -145,8 +147,12 @@ class Party:
     def administration(self):
         return signed_in(self.administrator)
 
+    def written(self, document):
+        """In the version that it has chosen for what it is sent."""
+        return translate(document, EdigasVersion(self.participant.edigas_version)).content
+
     def post(self, document):
-        content = document if isinstance(document, bytes) else edigas.write(document)
+        content = document if isinstance(document, bytes) else self.written(document)
         response = self.api.post("/api/v1/documents/", content, "application/xml")
         return Answer(response.status_code, response.content)
 

@@ -26,7 +26,8 @@ DEPARTURES = {
 
 @cache
 def schemas():
-    trees = (etree.parse(path) for path in official_files().glob("schemas/*/*-6-1.xsd"))
+    patterns = "schemas/*/*-6-1.xsd", "schemas-5.1/*/*-5-1.xsd", "schemas-5.1/*/*-5-1-5.xsd"
+    trees = (etree.parse(path) for each in patterns for path in official_files().glob(each))
     return {tree.getroot().get("targetNamespace"): etree.XMLSchema(tree) for tree in trees}
 
 

@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from companies import connections
-from companies.forms import As4Form, EndpointForm
+from companies.forms import As4Form, EdigasForm, EndpointForm
 from companies.models import ConnectionRequest
 from exchange.as4 import agreements
 from exchange.models import Agreement
@@ -17,6 +17,7 @@ from exchange.views.operations import report
 from registry import market
 from registry.access import Request, open_to
 from registry.actors import Audience
+from registry.models import Participant
 from ui.forms import Form, form_page, posted, refusals_flashed, refusals_shown_on
 from ui.paging import page_of
 
@@ -47,6 +48,20 @@ def test_connection(request: Request) -> HttpResponse:
     if not checks:
         messages.info(request, "There is no approved endpoint to test.")
     return redirect("companies:connection")
+
+
+@open_to(Audience.ADMINISTRATOR)
+def choose_edigas_version(request: Request) -> HttpResponse:
+    # A copy, since a form writes even what it refuses onto its instance.
+    company = Participant.objects.get(pk=request.actor.party.pk)
+    form = EdigasForm(instance=company, **posted(request))
+    if form.is_valid():
+        market.save_edigas_choices(participant=company, actor=request.actor)
+        messages.success(
+            request, f"Your documents are in {company.edigas_version.label} from now on."
+        )
+        return redirect("companies:connection")
+    return form_page(request, form, title="Edig@s version")
 
 
 @open_to(Audience.ADMINISTRATOR)

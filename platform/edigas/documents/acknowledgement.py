@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Annotated
 
 from edigas import codes
-from edigas.codes import DocumentCode, Reason
+from edigas.codes import DocumentCode, EdigasVersion, Reason, Role
 from edigas.description import Element, Node
 from edigas.documents.common import (
     ANY_ROLE,
@@ -21,6 +21,7 @@ from edigas.documents.common import (
     Issuer,
     Recipient,
     edigas_namespace,
+    left_out,
     missing,
     unwanted,
 )
@@ -29,14 +30,28 @@ from edigas.intervals import Interval
 from edigas.values import Identified, Identifier, OneOf, Text
 
 MAX_TEXT = 512
+OTHER_PROBLEM = "68G"
 ACKNOWLEDGEMENT_CODES = (DocumentCode.ACKNOWLEDGEMENT, DocumentCode.TECHNICAL_ACKNOWLEDGEMENT)
 
 _ANY_DOCUMENT = OneOf(*codes.ALL_DOCUMENT_CODES)
+# Each of the reasons that only 5.1 has is a refusal.
+_REASON = Element(
+    "reasonCode",
+    OneOf(*codes.ALL_REASONS),
+    instead=lambda code: OTHER_PROBLEM if code in codes.REASONS_5_1 else code,
+)
+
+
+def _nearest_role(code: str) -> str:
+    """Of the roles that only 5.1 has, one runs a facility and the others use the grid."""
+    if code not in codes.ROLES_5_1:
+        return code
+    return Role.TSO if code == "ZSZ" else Role.SHIPPER
 
 
 @dataclass(frozen=True, kw_only=True)
 class StatedReason(Node):
-    code: Annotated[str | None, Element("reasonCode", OneOf(*codes.ALL_REASONS))] = None
+    code: Annotated[str | None, _REASON] = None
     text: Annotated[str | None, Element("text", Text(MAX_TEXT))] = None
 
     def __str__(self) -> str:
@@ -68,15 +83,16 @@ class Acknowledgement(Document):
     validity: Annotated[Interval | None, Element("validityPeriod", INTERVAL)] = None
     context: Annotated[Identifier | None, Element("applicationContext", Identified(16))] = None
     issuer: Issuer
-    issuer_role: Annotated[str, Element(ISSUER_ROLE, ANY_ROLE)]
+    issuer_role: Annotated[str, Element(ISSUER_ROLE, ANY_ROLE, instead=_nearest_role)]
     recipient: Recipient
-    recipient_role: Annotated[str, Element(RECIPIENT_ROLE, ANY_ROLE)]
+    # None only if it was read from 5.1, which lets it be left out.
+    recipient_role: Annotated[str | None, Element(RECIPIENT_ROLE, ANY_ROLE, instead=_nearest_role)]
     received_identification: Annotated[
         str | None, Element("receiving_Document.identification", REFERENCE)
     ] = None
     received_version: Annotated[int | None, Element("receiving_Document.version", VERSION)] = None
     received_code: Annotated[
-        str | None, Element("receiving_Document.documentCode", _ANY_DOCUMENT)
+        str | None, Element("receiving_Document.documentCode", _ANY_DOCUMENT, instead=left_out)
     ] = None
     received_created_at: Annotated[
         datetime | None, Element("receiving_Document.creationDateTime", DATE_TIME)
@@ -95,6 +111,13 @@ class Acknowledgement(Document):
             and _accept(self.reasons)
             and all(_accept(point.reasons) for point in self.rejected_points)
         )
+
+    @property
+    def is_technical(self) -> bool:
+        """Whether it says that a document could not be read. 5.1 has no code of its own for it."""
+        if self.edigas_version is EdigasVersion.V5_1:
+            return not self.is_positive and not self.received_identification
+        return self.code == DocumentCode.TECHNICAL_ACKNOWLEDGEMENT
 
     @property
     def remark(self) -> str:
@@ -119,6 +142,8 @@ class Acknowledgement(Document):
             yield self.fault("code", Reason.SEMANTIC, message)
 
     def decision_table_warnings(self) -> Iterator[Fault]:
+        if self.edigas_version is EdigasVersion.V5_1:
+            return  # Its guide has none of these rules, or its schema defeats them.
         if self.version not in (None, 1):
             message = "An acknowledgement is always version 1; give each a new identification."
             yield self.fault("version", Reason.SEMANTIC, message)

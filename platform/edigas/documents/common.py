@@ -52,6 +52,10 @@ def edigas_namespace(name: str) -> str:
     return f"urn:easee-gas.eu:edigas:{name}:6:1"
 
 
+def left_out(_value: object) -> None:
+    """For an element that can be done without, where a version has no code for its value."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Document(Node):
     short_name: ClassVar[str]
@@ -101,8 +105,9 @@ class BusinessDocument(Document):
         for attribute, allowed in (("issuer_role", (issuer,)), ("recipient_role", recipients)):
             role = getattr(self, attribute)
             if role is not None and role not in allowed:
-                roles = " or ".join(f"{each} ({each.label})" for each in allowed)
-                message = f"{role} is the wrong role for document {self.code}; use {roles}."
+                given = self.spelling(attribute, role)
+                roles = " or ".join(f"{self.spelling(attribute, r)} ({r.label})" for r in allowed)
+                message = f"{given} is the wrong role for document {self.code}; use {roles}."
                 yield self.fault(attribute, Reason.SEMANTIC, message)
         yield from version_faults(self, self.version)
 

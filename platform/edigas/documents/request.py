@@ -11,6 +11,7 @@ from edigas.codes import (
     CodingScheme,
     Direction,
     DocumentCode,
+    EdigasVersion,
     Mechanism,
     Reason,
     ReferenceCode,
@@ -70,7 +71,8 @@ class RequestedCapacity(Node):
         tuple[InvitedShipper, ...], Element("CapacityResponsibleParty_MarketParticipant")
     ] = ()
     period: Annotated[Interval, Element("period.timeInterval", INTERVAL)]
-    direction: Annotated[Direction, Element("period.direction.gasDirectionCode", DIRECTION)]
+    # None only if it was read from 5.1, which has no such element.
+    direction: Annotated[Direction | None, Element("period.direction.gasDirectionCode", DIRECTION)]
     quantity: Annotated[Decimal, Element("period.quantity.amount", AMOUNT)]
     start_price: Annotated[
         Decimal | None, Element("period.ascendingClock_Price.amount", AMOUNT)
@@ -95,13 +97,20 @@ class AuctionRequest(BusinessDocument):
 
     def decision_table_faults(self) -> Iterator[Fault]:
         yield from super().decision_table_faults()
-        capacity = self.capacity
-        if self.mechanism is Mechanism.ASCENDING_CLOCK:
+        capacity, is_5_1 = self.capacity, self.edigas_version is EdigasVersion.V5_1
+        if self.mechanism is Mechanism.ASCENDING_CLOCK and is_5_1:
+            message = (
+                "An ascending clock needs a start price, which Edig@s 5.1 cannot state. "
+                "Send the request in 6.1, or use the form."
+            )
+            yield self.fault("mechanism", Reason.SEMANTIC, message)
+        elif self.mechanism is Mechanism.ASCENDING_CLOCK:
             because = "an ascending clock auction needs it"
             yield from missing(capacity, because, "price_unit", "currency", "start_price")
         elif capacity.cap is not None:
             yield from missing(capacity, "a price cap needs it", "price_unit", "currency")
-        if capacity.bookable_point and capacity.bookable_point.scheme is not CodingScheme.TSO:
+        bookable = capacity.bookable_point
+        if bookable and bookable.scheme is not CodingScheme.TSO and not is_5_1:
             message = 'A bookable point is the TSO\'s own code; use codingScheme="ZSO".'
             yield capacity.fault("bookable_point", Reason.SEMANTIC, message)
         # The guide leaves open which of the two periods the validity period stands for.

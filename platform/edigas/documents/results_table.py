@@ -8,7 +8,7 @@ from decimal import Decimal, localcontext
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from edigas.codes import CodingScheme, DocumentCode, Indicator, Reason, Role, Status
+from edigas.codes import CodingScheme, DocumentCode, EdigasVersion, Indicator, Reason, Role, Status
 from edigas.description import Node
 from edigas.documents.common import (
     AMOUNT,
@@ -149,7 +149,8 @@ def _bid_warnings(bid: BidResult, results: AuctionResults) -> Iterator[Fault]:
     if results.code is DocumentCode.OWN_RESULTS and bid.bidder.code != results.recipient.code:
         message = f"{quoted(bid.bidder)} is not the recipient; list only its own bids."
         yield bid.fault("bidder", Reason.SEMANTIC, message)
-    yield from missing(bid, "every bid has one", "booking_reference")
+    if results.edigas_version is EdigasVersion.V6_1:
+        yield from _warnings_new_in_6_1(bid)
     yield from _unindicated(
         bid,
         quantity="bundled",
@@ -171,12 +172,16 @@ def _bid_warnings(bid: BidResult, results: AuctionResults) -> Iterator[Fault]:
         yield bid.fault("status", Reason.SEMANTIC, message)
 
 
-def _account_warnings(bid: BidResult) -> Iterator[Fault]:
-    yield from kinds_without_accounts(bid)
+def _warnings_new_in_6_1(bid: BidResult) -> Iterator[Fault]:
+    yield from missing(bid, "every bid has one", "booking_reference")
     for attribute in ("from_account", "to_account"):
         if (account := getattr(bid, attribute)) and account.scheme is not CodingScheme.EIC:
             message = 'Results name an account by its EIC, with codingScheme="305".'
             yield bid.fault(attribute, Reason.SEMANTIC, message)
+
+
+def _account_warnings(bid: BidResult) -> Iterator[Fault]:
+    yield from kinds_without_accounts(bid)
     for parts in (bid.upgrades, bid.conversions):
         for part in parts:
             if not part.accounts:

@@ -37,7 +37,7 @@ def parameters(agreement: Agreement | None = None) -> list[tuple[str, str]]:
         ("Unless agreed otherwise", str(Route.unclassified())),
         ("Type of a service code", ebms.SERVICE_TYPE),
         ("Action", ebms.DEFAULT_ACTION),
-        ("Payload", "One Edig@s 6.1 document of up to 20 MB, compressed with gzip"),
+        ("Payload", "One Edig@s 6.1 or 5.1 document of up to 20 MB, compressed with gzip"),
         (
             "Signature",
             "RSA-SHA256, naming the key by token, identifier, thumbprint or serial number",

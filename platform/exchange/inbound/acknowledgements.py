@@ -9,20 +9,20 @@ from typing import Any
 from django.conf import settings
 
 from database.sql import insert
-from edigas.codes import DocumentCode, Reason, Role
+from edigas.codes import DocumentCode, EdigasVersion, Reason, Role
 from edigas.documents.acknowledgement import (
     MAX_TEXT,
     Acknowledgement,
     StatedReason,
 )
 from edigas.faults import Fault, quoted
-from edigas.reading import Heading, heading_of
+from edigas.reading import Heading, extras_in, heading_of, read_as
 from edigas.values import Identifier, xml_safe
-from edigas.writing import write
 from exchange.inbound.handlers import from_platform
 from exchange.models import Message
 from exchange.outbound import alerts, outbox
 from exchange.outbound.relaying import relayed
+from exchange.outbound.rendering import rendered
 
 # For each code of document that goes out in a TSO's name: how to find what the TSO sent in.
 ORIGINALS: dict[str, Callable[[Message], Message]] = {}
@@ -54,9 +54,23 @@ def answer(
             for each in reasons
         ),
     )
-    archived = Message.carrying(
+    return _archived(document, heading.edigas_version, message)
+
+
+def answer_again(first: Message, repeat: Message, version: EdigasVersion | None) -> Message:
+    """A repeat gets the first answer, if need be in the other version of Edig@s."""
+    given = first.acknowledgements.get()
+    document = read_as(Acknowledgement, given.xml)
+    return given if document.edigas_version == version else _archived(document, version, repeat)
+
+
+def _archived(
+    document: Acknowledgement, asked_in: EdigasVersion | None, message: Message
+) -> Message:
+    """In the version of the question or, if nothing tells that, in the one its sender chose."""
+    archived = rendered(
         document,
-        write(document),
+        asked_in or message.participant.edigas_version,
         way=Message.Way.ANSWER,
         participant=message.participant,
         state=Message.State.DELIVERED,
@@ -111,7 +125,7 @@ def _passed_on(document: Acknowledgement, received: Message, original: Message) 
     )
     if readdressed == document:
         return relayed(received, to=tso)
-    return outbox.Outgoing(tso, readdressed)
+    return outbox.Outgoing(tso, readdressed, left_out=extras_in(document))
 
 
 def _raise_unmatched(document: Acknowledgement, received: Message, now: datetime) -> None:

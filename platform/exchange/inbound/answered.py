@@ -5,7 +5,7 @@ import re
 from django.conf import settings
 from django.db.models import Q, QuerySet
 
-from edigas.codes import DocumentCode, Reason
+from edigas.codes import Reason
 from edigas.documents.acknowledgement import ACKNOWLEDGEMENT_CODES, Acknowledgement
 from edigas.faults import Refusal, quoted
 from exchange.models import Message, Transmission
@@ -16,7 +16,7 @@ _FILE_NAME = re.compile(r"((\w{3})-([^_]*).*-(\d{1,3}))(?:\.xml)?(?:\.gz)?", re.
 
 
 def message_answered_by(document: Acknowledgement, sender: Participant) -> Message | None:
-    """None for an AMU that cannot say: its sender could not read enough to do better."""
+    """None for a technical one that cannot say: its sender could not read enough to do better."""
     candidates = _candidates(document, sender)
     if document.received_identification:
         attribute = "received_identification"
@@ -26,8 +26,7 @@ def message_answered_by(document: Acknowledgement, sender: Participant) -> Messa
         found = _named(candidates, document.payload_name or "")
     if len(found) == 1:
         return found[0]
-    is_technical = document.code == DocumentCode.TECHNICAL_ACKNOWLEDGEMENT
-    if is_technical and not document.received_identification:
+    if document.is_technical and not document.received_identification:
         return None
     problem = (
         "matches several documents. Give its code and version, and its issuer as recipient."

@@ -44,6 +44,8 @@ class Handler(Generic[D, Options]):
     take: Callable[[Submission[D, Options]], str]
     options: type[Options] | type[None]
     checks_recipient: bool
+    # Fills in what an accepted document left to the platform, so that a repeat can be recognised.
+    complete: Callable[[D, Participant], D]
 
     def checked(self, options: object) -> Options | None:
         if options is None or isinstance(options, self.options):
@@ -59,8 +61,9 @@ def register(
     *codes: DocumentCode,
     options: type[Options] | type[None] = NoneType,
     checks_recipient: bool = False,
+    complete: Callable[[D, Participant], D] = lambda document, _sender: document,
 ) -> None:
-    HANDLERS.update(dict.fromkeys(codes, Handler(take, options, checks_recipient)))
+    HANDLERS.update(dict.fromkeys(codes, Handler(take, options, checks_recipient, complete)))
 
 
 def platform_identifier() -> Identifier:

@@ -12,6 +12,7 @@ from edigas.codes import Reason
 from edigas.documents.common import BusinessDocument
 from edigas.faults import Fault, Refusal, quoted
 from edigas.reading import AnyDocument, read
+from exchange.inbound.handlers import HANDLERS
 from exchange.models import Message
 from registry.models import Participant
 
@@ -43,8 +44,9 @@ def require_issuer(document: AnyDocument, sender: Participant) -> None:
     if isinstance(document, BusinessDocument):
         role, _ = document.routes[document.code]
         if role != sender.role:
+            spelt = document.spelling("issuer_role", role)
             message = (
-                f"A document {document.code} is issued by a {role.label} ({role}), and "
+                f"A document {document.code} is issued by a {role.label} ({spelt}), and "
                 f"{sender.eic} is registered as a {sender.role.label}."
             )
             raise Refusal.of(document.fault("code", Reason.WRONG_SENDER, message))
@@ -68,7 +70,8 @@ def repeated_message(
     if document.version < latest.version:
         reason, problem = Reason.SUPERSEDED, "is already accepted"
     else:
-        earlier = read(latest.xml)
+        complete = HANDLERS[document.code].complete
+        document, earlier = complete(document, sender), complete(read(latest.xml), sender)
         # A form that is sent twice stamps a new creation time on the same content.
         if document == (replace(earlier, created_at=document.created_at) if from_form else earlier):
             return latest

@@ -16,7 +16,7 @@ from edigas.documents.acknowledgement import ACKNOWLEDGEMENT_CODES, Acknowledgem
 from edigas.documents.common import BusinessDocument
 from edigas.documents.urgent import UrgentMarketMessage
 from edigas.faults import Fault, Refusal, refuse_any
-from edigas.reading import AnyDocument, Heading, heading_of, read, read_as
+from edigas.reading import AnyDocument, Heading, extras_in, heading_of, read, read_as
 from edigas.rules import check
 from edigas.writing import write
 from exchange import reception
@@ -115,6 +115,8 @@ class _Arrival:
     # What the sender calls these bytes, such as a file name.
     payload_name: str = ""
     heading: Heading = field(default_factory=Heading)
+    # The elements of a 5.1 document that have no effect.
+    omissions: str = ""
     archived: Message = field(init=False)
 
     @property
@@ -146,8 +148,13 @@ class _Arrival:
 
     def take(self, document: AnyDocument) -> Receipt:
         self.heading = Heading(
-            document.identification, document.version, document.code, document.created_at
+            document.identification,
+            document.version,
+            document.code,
+            document.created_at,
+            document.edigas_version,
         )
+        self.omissions = "\n".join(f"Line {f.line}: {f.element}" for f in extras_in(document))
         if isinstance(document, UrgentMarketMessage):
             message = "The platform issues urgent market messages, but takes none."
             raise Refusal.of(document.fault("code", Reason.SEMANTIC, message))
@@ -164,8 +171,10 @@ class _Arrival:
         sender, handler = self.actor.party, HANDLERS[document.code]
         from_form = self.channel == Message.Channel.FORM
         if first := identity.repeated_message(document, sender, from_form=from_form):
-            self.archive(Message.State.REPEATED, remark=f"Repeats message {first.pk}.")
-            return Receipt(first, first.acknowledgements.get())
+            repeat = self.archive(Message.State.REPEATED, remark=f"Repeats message {first.pk}.")
+            return Receipt(
+                first, acknowledgements.answer_again(first, repeat, document.edigas_version)
+            )
         if not handler.checks_recipient:
             faults += identity.recipient_faults(document)
         message = self.archive(Message.State.ACCEPTED)
@@ -214,6 +223,7 @@ class _Arrival:
             version=self.heading.version,
             state=state,
             remark=remark,
+            omissions=self.omissions,
             channel=self.channel,
             submitted_by=self.actor.name,
             uploaded_as=self.payload_name if self.channel == Message.Channel.UPLOAD else "",

@@ -105,6 +105,8 @@ class Message(models.Model):
     version = models.BigIntegerField(null=True)
     state = models.CharField(max_length=12, choices=State)
     remark = models.TextField(blank=True)
+    # What was lost between the two versions of Edig@s, a line for each kind of element.
+    omissions = models.TextField(blank=True, default="", db_default="")
     channel = models.CharField(max_length=6, choices=Channel, blank=True)
     submitted_by = models.CharField(max_length=300, blank=True)
     uploaded_as = models.CharField("file name", max_length=255, default="", db_default="")

@@ -8,10 +8,11 @@ from django.conf import settings
 from django.db.models import Max
 
 from database.locks import Lock, lock
+from edigas.faults import Fault
 from edigas.reading import AnyDocument
-from edigas.writing import write
 from exchange.jobs import waking
 from exchange.models import Agreement, Delivery, Message, Transmission
+from exchange.outbound.rendering import rendered
 from registry.models import Participant
 
 
@@ -21,6 +22,8 @@ class Outgoing:
     document: AnyDocument
     # Someone else's bytes, to pass on unchanged.
     content: bytes | None = None
+    # Where those had to be written afresh: what they held that the document does not.
+    left_out: Sequence[Fault] = ()
 
 
 def send(outgoing: Sequence[Outgoing], *, now: datetime, urgent: bool = False) -> list[Message]:
@@ -113,11 +116,13 @@ def _queue(deliveries: list[Delivery]) -> None:
 
 
 def _message(outgoing: Outgoing, now: datetime) -> Message:
-    return Message.carrying(
-        outgoing.document,
-        outgoing.content or write(outgoing.document),
-        way=Message.Way.OUT,
-        participant=outgoing.recipient,
-        state=Message.State.QUEUED,
-        created_at=now,
-    )
+    document, recipient = outgoing.document, outgoing.recipient
+    fields = {
+        "way": Message.Way.OUT,
+        "participant": recipient,
+        "state": Message.State.QUEUED,
+        "created_at": now,
+    }
+    if outgoing.content:
+        return Message.carrying(document, outgoing.content, **fields)
+    return rendered(document, recipient.edigas_version, left_out=outgoing.left_out, **fields)

@@ -6,6 +6,7 @@ from django.contrib import messages as flash
 from django.http import FileResponse, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
+from edigas.roots import version_named_in
 from exchange import outline, reception
 from exchange.filters import MailboxFilter, MessageFilter, OwnMessageFilter
 from exchange.forms import UploadForm
@@ -46,10 +47,12 @@ def message_detail(request: Request, pk: int) -> HttpResponse:
         document_code=message.document_code,
         identification=message.identification,
     )
+    text = outline.text_of(message.xml)
     context = {
         "message": message,
+        "edigas_version": version_named_in(text),
         "fields": outline.fields_of(message.xml),
-        "text": outline.text_of(message.xml),
+        "text": text,
         "limits": {"fields": outline.MAX_FIELDS, "characters": outline.MAX_CHARACTERS},
         "versions": versions.for_listing()[:PAGE_SIZE] if message.identification else [],
         "acknowledgements": message.acknowledgements.for_listing()[:PAGE_SIZE],

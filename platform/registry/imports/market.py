@@ -1,12 +1,13 @@
 """Participants and points from a file: added or updated, never removed."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any
 
-from edigas.codes import Unit
-from edigas.faults import Fault, Refusal, refuse_any
+from edigas.codes import EdigasVersion, Unit
+from edigas.faults import Fault, Refusal, quoted, refuse_any
 from edigas.values import Identifier
 from notation import cells
 from notation.numbers import parse_number
@@ -31,7 +32,9 @@ PARTICIPANT_COLUMNS = (
     # Not "telephone": an export's column of that name is seldom the 24-hour number.
     Column("hotline", validation.telephone_number, required=False, is_spelling_checked=False),
     Column("hotline_contact", cells.text_up_to(200), required=False, is_spelling_checked=False),
+    Column("edigas_version", str, required=False, is_spelling_checked=False, takes_remarks=True),
 )
+_VERSION = re.compile(r"(?:edig[@a]s\s*)?v?\s*(\d+)(?:[.,](\d+?)0*(?:\.\d+)?)?", re.IGNORECASE)
 _PARTICIPANT_FIELDS = {
     **{name: name for name in ("name", "role", "email", "endpoint")},
     "hotline": "telephone",
@@ -65,9 +68,25 @@ def load_participants(rows: Rows, actor: Actor) -> Report:
                 for column, field in _PARTICIPANT_FIELDS.items()
                 if column in row.values
             }
+            with loading.blaming(row, "edigas_version"):
+                if version := _edigas_version(row, loading.report):
+                    values["edigas_version"] = version
             if loading.update(participant, values, f"{row['name']} ({row['eic']})"):
                 market.save_participant(participant=participant, actor=actor)
     return loading.finish("Participants", before=len(known))
+
+
+def _edigas_version(row: Row, report: Report) -> EdigasVersion | None:
+    """An empty cell leaves the company's own choice alone, and so does a remark such as "n/a"."""
+    if not (text := row["edigas_version"]):
+        return None
+    if not (number := _VERSION.fullmatch(text)):
+        report.warnings.append(f"{row.place}: {quoted(text)} is no Edig@s version, and is ignored.")
+        return None
+    try:
+        return EdigasVersion(f"{number[1]}.{number[2]}")
+    except ValueError:
+        raise ValueError(f"Edig@s {text} is not spoken here; write 6.1 or 5.1.") from None
 
 
 def load_points(rows: Rows, actor: Actor) -> Report:
@@ -162,5 +181,6 @@ def _harm(record: Participant | Point, values: dict[str, Any], label: str) -> It
         if (old := getattr(record, name)) and old != value:
             if value in (None, ""):
                 yield f"{label} loses its {name.replace('_', ' ')}, {old}."
-            elif name in ("role", "endpoint"):
-                yield f"{label} gets another {name}: {getattr(value, 'label', value)}."
+            elif name in ("role", "endpoint", "edigas_version"):
+                shown = getattr(value, "label", value)
+                yield f"{label} gets another {name.replace('_', ' ')}: {shown}."

@@ -8,7 +8,7 @@ from django.db import models
 from django.urls import reverse
 
 from database.fields import AmountField, code_field
-from edigas.codes import CodingScheme, Direction, Role
+from edigas.codes import CodingScheme, Direction, EdigasVersion, Role
 from edigas.values import Identifier
 
 PARTICIPANT_ROLES = (Role.TSO, Role.SHIPPER)
@@ -50,6 +50,12 @@ class Participant(models.Model):
     contact_name = models.CharField("whom to ask for", max_length=200, blank=True)
     endpoint = models.CharField(max_length=500, blank=True)
     signing_secret = models.CharField(max_length=64, default=new_secret)
+    # Of the documents that go out to it. It may send either.
+    edigas_version: EdigasVersion = code_field(
+        EdigasVersion, verbose_name="Edig@s version", default="6.1", db_default="6.1"
+    )
+    # Whether an auction's documents have an identification each. Null goes by the version.
+    distinct_identifications = models.BooleanField(null=True, blank=True)
     is_suspended = models.BooleanField(default=False)
     # A TSO's. The list counts only while the market is limited.
     limits_market = models.BooleanField(default=False)
@@ -81,6 +87,12 @@ class Participant(models.Model):
     @property
     def is_tso(self) -> bool:
         return self.role == Role.TSO
+
+    @property
+    def wants_distinct_identifications(self) -> bool:
+        if self.distinct_identifications is None:
+            return self.edigas_version == EdigasVersion.V5_1
+        return self.distinct_identifications
 
     def points_by_code(self) -> dict[str, "Point"]:
         return {point.code: point for point in self.points.all()}

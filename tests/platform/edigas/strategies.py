@@ -76,7 +76,7 @@ randoms = st.randoms(use_true_random=True)
 documents = st.builds(random_node, randoms, st.sampled_from(DOCUMENT_CLASSES))
 
 
-def damaged(rng, content):
+def damaged(rng, content, codes=()):
     root = etree.fromstring(content)
     element = rng.choice(list(root.iterdescendants()))
     parent = element.getparent()
@@ -92,7 +92,7 @@ def damaged(rng, content):
         case "graft":
             rng.choice(list(root.iter())).append(copy.deepcopy(element))
         case "text":
-            element.text = rng.choice(_BAD_TEXT)
+            element.text = rng.choice(codes if codes and rng.random() < 0.5 else _BAD_TEXT)
         case "attribute" if element.attrib and rng.random() < 0.5:
             element.attrib.clear()
         case "attribute":
