@@ -9,27 +9,44 @@ from exchange.outbound import alerts
 from registry.holdings.changes import Cause, Change
 from registry.models import Participant
 
+OVER_OFFERED = alerts.Trouble("offers not held", Auction.objects.sealed)
+
 
 def warn_bidders(change: Change) -> None:
     if change.cause is not Cause.LOAD:
         return
     for auction in Auction.objects.sealed().filter(point__in=change.point_ids):
-        _review(auction, change.now)
+        for shipper in Participant.objects.filter(pk__in=auction.bids.binding().values("shipper")):
+            _review(auction, shipper, change.now)
 
 
-def _review(auction: Auction, now: datetime) -> None:
+def reconsider(auction: Auction, shipper: Participant, now: datetime) -> None:
+    """After a bid is changed or withdrawn, which may have answered a warning in any auction."""
+    warned = Alert.objects.filter(participant=shipper, cause=OVER_OFFERED.name, dismissed_at=None)
+    if auction_ids := [each.cause_key for each in warned if each.cause_key]:
+        for each in Auction.objects.sealed().for_capacity_of(auction).filter(pk__in=auction_ids):
+            if not exposure.shortfall(each, shipper.pk):
+                warned.filter(cause_key=each.pk).update(dismissed_at=now)
+
+
+def _review(auction: Auction, shipper: Participant, now: datetime) -> None:
     """A warning stands while it is true, and is not repeated meanwhile."""
-    subject = f"You offer more than you hold at {auction.point}: auction {auction.pk}"
-    path = auction.get_absolute_url()
-    standing = Alert.objects.filter(subject=alerts.one_line(subject), dismissed_at=None)
-    outdated = {(each.participant_id, each.body): each.pk for each in standing}
-    for shipper in Participant.objects.filter(pk__in=auction.bids.binding().values("shipper")):
-        if short := exposure.shortfall(auction, shipper.pk):
-            offered, held = short.in_words(auction)
-            body = (
-                f"{auction.tso} has loaded new holdings. Your offers come to {offered}, but you "
-                f"hold {held}. No more than you hold at the close will be bought."
-            )
-            if not outdated.pop((shipper.pk, body), None):
-                alerts.raise_alert(to=[shipper], subject=subject, body=body, path=path, now=now)
-    standing.filter(pk__in=outdated.values()).update(dismissed_at=now)
+    cause = OVER_OFFERED.of(auction)
+    standing = alerts.undismissed(cause).filter(participant=shipper)
+    if not (short := exposure.shortfall(auction, shipper.pk)):
+        standing.update(dismissed_at=now)
+        return
+    offered, held = short.in_words(auction)
+    body = (
+        f"{auction.tso} has loaded new holdings. Your offers come to {offered}, but you "
+        f"hold {held}. No more than you hold at the close will be bought."
+    )
+    if not standing.filter(body=body).exists():
+        alerts.raise_alert(
+            to=[shipper],
+            subject=f"You offer more than you hold at {auction.point}: auction {auction.pk}",
+            body=body,
+            path=auction.get_absolute_url(),
+            cause=cause,
+            now=now,
+        )

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from auctions import lifecycle
-from auctions.bidding import exposure, rules, security
+from auctions.bidding import exposure, rules, security, shortfalls
 from auctions.bidding.lookup import named_auction
 from auctions.clearing import first_come
 from auctions.locking import locked
@@ -60,6 +60,8 @@ def take_bid(submission: Submission[AuctionBid, int]) -> str:
         return _trade(bid, now)
     security.secure(bid, bid.quantity, now=now)
     insert(bid)
+    if previous and named.has_holdings:
+        shortfalls.reconsider(auction, shipper, now)
     return (
         f"The bid is {'withdrawn from' if document.is_withdrawal else 'in'} auction {auction.pk}."
     )

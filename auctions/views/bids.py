@@ -71,7 +71,7 @@ def _what_counts(standing: Standing, bid: Bid) -> str:
     auction, offer = bid.auction, standing.offer
     quantity = formats.with_unit(standing.quantity, auction.unit) if offer else "nothing"
     price = formats.money(auction.standing_price, auction.currency)
-    counts = f"In this round you offer {quantity} at {price}"
+    counts = f"In round {auction.round_number} you offer {quantity} at {price}"
     if (
         offer
         and standing.floor

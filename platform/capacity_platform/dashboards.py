@@ -18,7 +18,8 @@ from credit import positions
 from credit.models import CreditWarning
 from curtailment.models import Curtailment
 from edigas.gas_days import gas_day_of
-from exchange.models import Alert, Message
+from exchange.models import Message
+from exchange.outbound import alerts
 from registry.access import Request, open_to
 from registry.actors import Actor, Audience
 from registry.models import Membership, OperatorContact, Participant, Point
@@ -37,7 +38,7 @@ def home(request: Request) -> HttpResponse:
         role, context = "shipper", _shipper(actor, now)
     else:
         role, context = "nobody", {}
-    context["alerts"] = list(Alert.objects.open_for(actor)[:_ALERTS_SHOWN])
+    context["alerts"] = list(alerts.open_for(actor)[:_ALERTS_SHOWN])
     return render(request, f"home/{role}.html", context)
 
 

@@ -7,6 +7,7 @@ link, and changes nothing but the membership.
 from datetime import datetime
 
 from django.conf import settings
+from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.db import transaction
 from django.urls import reverse
 
@@ -16,6 +17,13 @@ from exchange.outbound import alerts
 from registry import audit, mail, people
 from registry.actors import Actor
 from registry.models import Membership, User
+
+NEEDS_A_LINK = alerts.Trouble(
+    "password link needed",
+    lambda: User.objects.filter(
+        password__startswith=UNUSABLE_PASSWORD_PREFIX, is_active=True, memberships__isnull=False
+    ),
+)
 
 
 @transaction.atomic
@@ -64,12 +72,14 @@ def _send_invitation(user: User, actor: Actor, now: datetime) -> None:
     )
     invited = f"{actor.name} has invited {user} to join {actor.party}"
     body = f"{invited} on the gas capacity platform.\n\n{way_in}\n"
-    invitation = mail.Mail(to=user.email, subject=f"Your invitation to {actor.party}", body=body)
+    subject = f"Your invitation to {actor.party}"
+    invitation = mail.Mail(to=user.email, subject=subject, body=body, inviter=actor.party)
     if not mail.queue(invitation, now=now) and is_new:
         alerts.raise_alert(
             to=[alerts.OPERATORS],
             subject=f"Pass a password link on to {user}",
             body=f"{invited}, but the platform sends no e-mail.",
             path=reverse("registry:user", args=[user.pk]),
+            cause=NEEDS_A_LINK.of(user),
             now=now,
         )

@@ -20,8 +20,11 @@ from registry.models import Participant
 Kind = ConnectionRequest.Kind
 State = ConnectionRequest.State
 
+WAITING = alerts.Trouble("connection asked for", ConnectionRequest.objects.waiting)
+
 
 @transaction.atomic
+@audit.as_one("Asked for a connection")
 def ask(
     *,
     kind: Kind,
@@ -46,6 +49,7 @@ def ask(
         subject=f"{actor.party} asks you to approve a connection",
         body=f"{actor.name} asks for {asked}.",
         path=reverse("companies:approvals"),
+        cause=WAITING.of(asked),
         now=now,
     )
 
@@ -56,6 +60,7 @@ def withdraw(*, asked: ConnectionRequest, actor: Actor, now: datetime) -> None:
 
 
 @transaction.atomic
+@audit.as_one("Connection request approved")
 def approve(*, asked: ConnectionRequest, actor: Actor, now: datetime) -> None:
     _settle(asked, State.APPROVED, actor=actor, now=now)
     participant, outcome = asked.participant, "Your documents are sent there from now on."

@@ -51,12 +51,9 @@ class MessageFilter(django_filters.FilterSet):
 
 class OwnMessageFilter(MessageFilter):
     party = None
-    state = django_filters.ChoiceFilter(
-        label="State",
-        choices=[(state, Message.MAILBOX_STATES.get(state, label)) for state, label in _STATES],
-        method="in_state",
-    )
 
 
 class MailboxFilter(OwnMessageFilter):
-    state = django_filters.ChoiceFilter(label="State", choices=[*Message.MAILBOX_STATES.items()])
+    state = django_filters.ChoiceFilter(
+        label="State", choices=[(state.value, state.label) for state in Message.OUTBOUND]
+    )

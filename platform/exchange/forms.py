@@ -10,6 +10,9 @@ from exchange.inbound.handlers import to_platform
 from registry.models import Participant
 from ui.forms import Form
 
+# Of xlsx and ods, and of xls.
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
 
 class UploadForm(Form):
     file = forms.FileField(label="Edig@s XML document, 6.1 or 5.1", allow_empty_file=True)
@@ -18,7 +21,23 @@ class UploadForm(Form):
         upload: UploadedFile = self.cleaned_data["file"]
         if (upload.size or 0) > MAX_BYTES:
             raise forms.ValidationError(TOO_LARGE)
+        if _is_spreadsheet(upload):
+            raise forms.ValidationError("This is a spreadsheet, and this page takes XML.", "sheet")
         return upload
+
+    @property
+    def has_a_spreadsheet(self) -> bool:
+        return self.has_error("file", "sheet")
+
+
+def _is_spreadsheet(upload: UploadedFile) -> bool:
+    """XML under a wrong name is still XML."""
+    start = upload.read(1024)
+    upload.seek(0)
+    if start.startswith(_WORKBOOK_SIGNATURES):
+        return True
+    is_markup = start.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<")
+    return not is_markup and (upload.name or "").lower().endswith((".csv", ".tsv"))
 
 
 class DocumentForm(Form):

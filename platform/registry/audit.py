@@ -1,13 +1,51 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
 from django.db import models, transaction
 
 from registry.actors import Actor
 from registry.models import AuditEntry
 
+_parts: ContextVar[list[AuditEntry] | None] = ContextVar("parts of an action", default=None)
+
 
 def record(actor: Actor, action: str, detail: object = "") -> None:
-    AuditEntry.objects.create(
-        actor=actor.name, on_behalf_of=actor.participant, action=action, detail=str(detail)
+    _keep(
+        AuditEntry(
+            actor=actor.name, on_behalf_of=actor.participant, action=action, detail=str(detail)
+        )
     )
+
+
+@contextmanager
+def as_one(action: str) -> Iterator[None]:
+    """An action of several steps makes one entry, which has the detail of them all.
+
+    Use it inside the action's transaction. A single step keeps its own name.
+    """
+    parts: list[AuditEntry] = []
+    outer = _parts.set(parts)
+    try:
+        yield
+    finally:
+        _parts.reset(outer)
+    if len(parts) > 1:
+        own_first = sorted(parts, key=lambda part: part.action != action)
+        parts[0].detail = "; ".join(
+            part.detail if part.action == action else f"{part.action}: {part.detail}"
+            for part in own_first
+        )
+        parts[0].action = action
+    if parts:
+        _keep(parts[0])
+
+
+def _keep(entry: AuditEntry) -> None:
+    if (parts := _parts.get()) is None:
+        entry.save()
+    else:
+        parts.append(entry)
 
 
 @transaction.atomic

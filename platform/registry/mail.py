@@ -7,12 +7,16 @@ from typing import Protocol
 
 from django.conf import settings
 
+from registry.models import Participant
+
 
 @dataclass(frozen=True, kw_only=True)
 class Mail:
     to: str
     subject: str  # Without the platform's prefix.
     body: str
+    # For an invitation: the company to tell if it bounces.
+    inviter: Participant | None = None
 
 
 class Outbox(Protocol):

@@ -23,6 +23,7 @@ _FOLLOWS_A_CORRECTION = {
     "companies.ConnectionRequest",
     "exchange.Alert",
     "exchange.Delivery",
+    "exchange.Letter",
     "exchange.Message",
     "registry.ApiToken",
     "registry.AuditEntry",
@@ -37,6 +38,7 @@ def on_point_changed(listener: Callable[[Point], None]) -> None:
 
 
 @transaction.atomic
+@audit.as_one("Corrected a participant")
 def save_participant(*, participant: Participant, actor: Actor) -> None:
     if participant.eic == settings.PLATFORM_EIC:
         raise Refusal(Reason.SEMANTIC, f"{participant.eic} is the platform's own code.")

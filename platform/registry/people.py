@@ -9,6 +9,7 @@ from allauth.account.utils import user_pk_to_url_str
 from allauth.mfa.models import Authenticator
 from django.conf import settings
 from django.db import transaction
+from django.db.models import QuerySet
 from django.urls import reverse
 
 from edigas.codes import Reason
@@ -34,6 +35,12 @@ def admit(
         user.set_unusable_password()
         EmailAddress.objects.create(user=user, email=user.email, primary=True, verified=True)
     if participant:
+        if not is_administrator and list(administrators_of(participant)) == [user]:
+            raise Refusal(
+                Reason.SEMANTIC,
+                f"{user} is the only administrator of {participant}, and would no longer be one. "
+                "Invite them as administrator, or make someone else one first.",
+            )
         rights = {"can_act": can_act, "is_administrator": is_administrator}
         membership, _ = Membership.objects.update_or_create(
             user=user, participant=participant, defaults=rights
@@ -45,6 +52,13 @@ def admit(
     user.save()
     audit.record(actor, "Admitted a person", f"{user} as {capacity}")
     return user
+
+
+def administrators_of(participant: Participant) -> QuerySet[User]:
+    """Those who can sign in."""
+    return User.objects.filter(
+        is_active=True, memberships__participant=participant, memberships__is_administrator=True
+    )
 
 
 def rights_of(access: str) -> dict[str, Any]:
@@ -64,13 +78,16 @@ def password_link(user: User) -> str:
     return settings.PLATFORM_URL + reverse("account_reset_password_from_key", kwargs=arguments)
 
 
-def send_invitation(user: User, *, now: datetime) -> bool:
+def send_password_link(user: User, *, now: datetime) -> bool:
     """Whether an e-mail is on its way."""
-    body = (
-        f"You have been given access to the gas capacity platform at {settings.PLATFORM_URL}.\n\n"
-        f"Choose your password within three days:\n{password_link(user)}\n"
-    )
-    return mail.queue(mail.Mail(to=user.email, subject="Your invitation", body=body), now=now)
+    platform = f"the gas capacity platform at {settings.PLATFORM_URL}"
+    if user.has_usable_password():
+        subject = "Choose a new password"
+        lead = f"The operator of {platform} has sent you a link for a new password."
+    else:
+        subject, lead = "Your invitation", f"You have been given access to {platform}."
+    body = f"{lead}\n\nChoose your password within three days:\n{password_link(user)}\n"
+    return mail.queue(mail.Mail(to=user.email, subject=subject, body=body), now=now)
 
 
 @transaction.atomic

@@ -6,7 +6,10 @@ from urllib.parse import urlsplit
 from allauth.account import signals as account_signals
 from allauth.account.adapter import DefaultAccountAdapter
 from allauth.mfa import signals as mfa_signals
+from allauth.mfa.stages import AuthenticateStage
+from allauth.mfa.utils import is_mfa_enabled
 from django.conf import settings
+from django.contrib import messages
 from django.contrib.auth import signals as auth_signals
 from django.http import HttpRequest
 from django.utils import timezone
@@ -24,7 +27,22 @@ _ACTIONS = {
 }
 
 
+class CodeStage(AuthenticateStage):
+    def is_resumable(self, request: HttpRequest) -> bool:
+        """With no second factor left, the code prompt and the sign-in page would redirect to
+        each other for ever."""
+        if is_mfa_enabled(self.login.user):
+            return True
+        self.abort()
+        messages.info(request, "Your second factor has been reset. Sign in again.")
+        return False
+
+
 class AccountAdapter(DefaultAccountAdapter):
+    def get_login_stages(self) -> list[str]:
+        ours = {"allauth.mfa.stages.AuthenticateStage": f"{__name__}.CodeStage"}
+        return [ours.get(stage, stage) for stage in super().get_login_stages()]
+
     def is_open_for_signup(self, request: HttpRequest) -> bool:
         return False
 

@@ -43,7 +43,7 @@ def test_a_change_to_a_higher_price_says_that_the_counted_offer_stands(market, c
     assert "replaces" not in words(form)
     bid_on(market.a, form, price="5")
     said = words(market.a.web.get(page))
-    assert "you offer 400 kWh/h at 1.32 EUR: round 1 counted that, so it stands." in said
+    assert "In round 2 you offer 400 kWh/h at 1.32 EUR: round 1 counted that, so it stands." in said
     assert "Round 1 counted your 400 kWh/h at 1.20 EUR. Every later round" in said
     assert "400 kWh/h from 5.00 EUR waits for that price" in said
 

@@ -180,7 +180,7 @@ def test_first_run_from_an_empty_database_to_a_first_auction(visit, clock, capsy
     tso.sees("not well-formed")
     tso.upload("good.xml", edigas.write(make.request()))
     tso.click("Send")
-    tso.sees("Accepted: Reverse auction request BB")
+    tso.sees("Received: Reverse auction request BB")
 
     operator.open("/home/")
     operator.click("Unknown document")

@@ -8,6 +8,7 @@ from django.views.decorators.http import require_POST
 from companies import colleagues
 from companies.filters import ColleagueFilter
 from companies.forms import AccessForm
+from exchange.outbound import failures
 from registry.access import Request, open_to
 from registry.actors import Audience
 from registry.forms import PersonForm
@@ -20,7 +21,12 @@ from ui.paging import page_of
 def colleague_list(request: Request) -> HttpResponse:
     members = request.actor.party.memberships.select_related("user").order_by("user__email")
     filters = ColleagueFilter(request.GET, members)
-    context = {"filters": filters.form, "page": page_of(request, filters.qs)}
+    bounced = failures.bounced_invitations().filter(letter__inviter=request.actor.party)
+    context = {
+        "filters": filters.form,
+        "page": page_of(request, filters.qs),
+        "bounced": set(bounced.values_list("letter__address", flat=True)),
+    }
     return render(request, "companies/colleagues.html", context)
 
 

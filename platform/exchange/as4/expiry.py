@@ -10,6 +10,7 @@ from exchange.outbound import alerts
 from ui import formats
 
 WARN = "exchange.certificate_expiry"
+EXPIRING = alerts.Trouble("agreement expiring", lambda: Agreement.objects.alive())
 _WARNINGS = (EXPIRY_NOTICE, *(timedelta(days) for days in (14, 7, 1, 0)))
 
 
@@ -38,6 +39,7 @@ def warn(agreement_id: int, now: datetime) -> None:
         subject=f"The AS4 agreement with {participant} {when}",
         body="\n".join([*ending, f"Past that, nothing travels under {agreement}.", advice]),
         path=agreement.get_absolute_url(),
+        cause=EXPIRING.of(agreement),
         now=now,
     )
     if later := [end - ahead for ahead in _WARNINGS if end - ahead > now]:

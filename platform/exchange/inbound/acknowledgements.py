@@ -27,6 +27,10 @@ from exchange.outbound.rendering import rendered
 # For each code of document that goes out in a TSO's name: how to find what the TSO sent in.
 ORIGINALS: dict[str, Callable[[Message], Message]] = {}
 
+REFUSED = alerts.Trouble(
+    "document refused", lambda: Message.objects.filter(state=Message.State.REJECTED)
+)
+
 
 def register_originals(original_of: Callable[[Message], Message], *codes: DocumentCode) -> None:
     ORIGINALS.update(dict.fromkeys(codes, original_of))
@@ -108,7 +112,8 @@ def apply(
     sent.save(update_fields=["state", "remark"])
     if not document.is_positive:
         subject = f"{received.participant} refused: {sent}"
-        alerts.raise_about(sent, subject=subject, body=document.explanation, now=now)
+        body, cause = document.explanation, REFUSED.of(sent)
+        alerts.raise_about(sent, subject=subject, body=body, cause=cause, now=now)
     if original_of := ORIGINALS.get(sent.document_code):
         outbox.send([_passed_on(document, received, original_of(sent))], now=now)
 

@@ -40,6 +40,7 @@ class Receipt:
     # None for an ACKNOW, which is never itself acknowledged.
     answer: Message | None
     faults: tuple[Fault, ...] = ()
+    is_repeat: bool = False
 
 
 class Carrier(Protocol):
@@ -172,9 +173,8 @@ class _Arrival:
         from_form = self.channel == Message.Channel.FORM
         if first := identity.repeated_message(document, sender, from_form=from_form):
             repeat = self.archive(Message.State.REPEATED, remark=f"Repeats message {first.pk}.")
-            return Receipt(
-                first, acknowledgements.answer_again(first, repeat, document.edigas_version)
-            )
+            answer = acknowledgements.answer_again(first, repeat, document.edigas_version)
+            return Receipt(first, answer, is_repeat=True)
         if not handler.checks_recipient:
             faults += identity.recipient_faults(document)
         message = self.archive(Message.State.ACCEPTED)
@@ -190,7 +190,7 @@ class _Arrival:
         namesakes = Message.objects.accepted_from(sender, document.code, document.identification)
         if first := namesakes.filter(digest=digest_of(self.content)).first():
             self.archive(Message.State.REPEATED, remark=f"Repeats message {first.pk}.")
-            return Receipt(first, None)
+            return Receipt(first, None, is_repeat=True)
         sent = message_answered_by(document, sender)
         message = self.archive(Message.State.ACCEPTED, answers=sent)
         acknowledgements.apply(document, received=message, sent=sent, now=self.now)
@@ -234,6 +234,6 @@ class _Arrival:
         )
         self.archived = insert(message)
         if self.channel in (Message.Channel.UPLOAD, Message.Channel.FORM):
-            detail = f"{message}: {message.state_label.lower()} (message {message.pk})"
+            detail = f"{message}: {message.get_state_display().lower()} (message {message.pk})"
             audit.record(self.actor, "Sent a document", detail)
         return message

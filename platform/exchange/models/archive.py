@@ -1,6 +1,6 @@
 import hashlib
 import re
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 from django.db import models
 from django.urls import reverse
@@ -73,28 +73,21 @@ class Message(models.Model):
 
     class State(models.TextChoices):
         # Coming in.
-        ACCEPTED = "accepted"
+        ACCEPTED = "accepted", "Received"  # "Accepted" would sound as if a bid had won.
         REPEATED = "repeated"
         REFUSED = "refused"
         UNREADABLE = "unreadable"
         ERROR = "error", "Not processed"
         # Going out.
-        QUEUED = "queued"
+        QUEUED = "queued", "New"
         DELIVERED = "delivered"
-        FAILED = "failed"
+        FAILED = "failed", "Delivery failed"
         ACKNOWLEDGED = "acknowledged"
         REJECTED = "rejected", "Refused by the recipient"
 
     UNDELIVERED = (State.QUEUED, State.FAILED)
     NOT_TAKEN = (State.REFUSED, State.UNREADABLE, State.ERROR)
-    # What a sent document's state means to its recipient.
-    MAILBOX_STATES: ClassVar[dict[str, str]] = {
-        State.QUEUED: "New",
-        State.DELIVERED: "Received",
-        State.FAILED: "New, did not reach your system",
-        State.ACKNOWLEDGED: "Acknowledged",
-        State.REJECTED: "Refused by you",
-    }
+    OUTBOUND = (*UNDELIVERED, State.DELIVERED, State.ACKNOWLEDGED, State.REJECTED)
 
     way = models.CharField(max_length=6, choices=Way)
     # Who sent it in, or whom it goes out to.
@@ -166,16 +159,6 @@ class Message(models.Model):
     @property
     def kind(self) -> str:
         return _KINDS.get(self.document_code, "Unknown document")
-
-    @property
-    def state_label(self) -> str:
-        """A bid is not called accepted, which would sound as if it had won."""
-        is_bid = (self.document_code, self.state) == (DocumentCode.BID, self.State.ACCEPTED)
-        return "Received" if is_bid else self.get_state_display()
-
-    @property
-    def state_label_for_participant(self) -> str:
-        return self.state_label if self.way == self.Way.IN else self.MAILBOX_STATES[self.state]
 
     @property
     def xml(self) -> bytes:

@@ -1,18 +1,8 @@
-from typing import Self
-
 from django.db import models
 
 from exchange.models.archive import Message
 from exchange.models.as4 import Transmission
-from registry.actors import Actor
 from registry.models import Participant
-
-
-class AlertQuerySet(models.QuerySet["Alert"]):
-    def open_for(self, actor: Actor) -> Self:
-        if not (actor.participant or actor.is_operator):
-            return self.none()
-        return self.filter(participant=actor.participant, dismissed_at=None).order_by("-id")
 
 
 class Alert(models.Model):
@@ -25,8 +15,13 @@ class Alert(models.Model):
     path = models.CharField(max_length=200)
     created_at = models.DateTimeField()
     dismissed_at = models.DateTimeField(null=True)
+    # The kind of trouble and the row that has it: see `exchange.outbound.alerts.Trouble`.
+    # Empty for news, which stays until it is dismissed.
+    cause = models.CharField(max_length=50, default="", db_default="")
+    cause_key = models.BigIntegerField(null=True)
 
-    objects = AlertQuerySet.as_manager()
+    class Meta:
+        indexes = [models.Index(fields=["cause_key", "cause"], name="alert_by_cause")]
 
     def __str__(self) -> str:
         return self.subject
@@ -40,6 +35,8 @@ class Letter(models.Model):
     # Erased once sent, since it may hold a password link.
     body = models.TextField()
     created_at = models.DateTimeField()
+    # For an invitation: the company that sent it, and is told if it bounces.
+    inviter = models.ForeignKey(Participant, models.PROTECT, null=True, related_name="+")
 
     def __str__(self) -> str:
         return self.subject
@@ -56,7 +53,8 @@ class Delivery(models.Model):
     class State(models.TextChoices):
         PENDING = "pending"
         DELIVERED = "delivered"
-        FAILED = "failed"
+        FAILED = "failed", "Delivery failed"
+        CLEARED = "cleared", "Failed and cleared"
         SUPERSEDED = "superseded"
 
     message = models.ForeignKey(Message, models.PROTECT, null=True, related_name="deliveries")

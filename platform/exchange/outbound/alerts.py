@@ -1,18 +1,69 @@
-"""Calls for a person's attention, shown on their home page and e-mailed through the outbox."""
+"""Calls for a person's attention, shown on their home page and e-mailed through the outbox.
 
-from collections.abc import Sequence
+An alert that names its cause is shown only for as long as that lasts, so nothing that ends the
+trouble has to remember the alert. One without a cause is news, and stays until it is dismissed.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import partial
+from typing import Any, NamedTuple
 
 from django.conf import settings
-from django.db.models import Q
+from django.db.models import Exists, Model, OuterRef, Q, QuerySet
 from django.urls import reverse
 
 from exchange.jobs import waking
 from exchange.models import Alert, Delivery, Message
+from registry.actors import Actor
 from registry.models import Participant, User
 
 OPERATORS = None
 _QUIET_AFTER_DISMISSAL = timedelta(hours=1)
+_TROUBLES: dict[str, "Trouble"] = {}
+
+
+class Cause(NamedTuple):
+    name: str
+    key: int | None
+
+
+NEWS = Cause("", None)
+
+
+@dataclass(frozen=True)
+class Trouble:
+    """A kind of cause. Define it at a module's top level, and never change its stored name."""
+
+    name: str
+    # The rows that have this trouble now.
+    rows: Callable[[], QuerySet[Any]]
+
+    def __post_init__(self) -> None:
+        _TROUBLES[self.name] = self
+
+    def of(self, row: Model) -> Cause:
+        return Cause(self.name, row.pk)
+
+
+def open_for(actor: Actor) -> QuerySet[Alert]:
+    if not (actor.participant or actor.is_operator):
+        return Alert.objects.none()
+    return _current(participant=actor.participant, dismissed_at=None).order_by("-id")
+
+
+def _current(**wanted: Any) -> QuerySet[Alert]:
+    alerts = Alert.objects.filter(**wanted)
+    lasts = ~Q(cause__in=list(_TROUBLES))
+    # Only the kinds that occur, since each costs a subquery.
+    for name in alerts.filter(~lasts).values_list("cause", flat=True).distinct():
+        lasts |= Q(Exists(_TROUBLES[name].rows().filter(pk=OuterRef("cause_key"))), cause=name)
+    return alerts.filter(lasts)
+
+
+def undismissed(cause: Cause) -> QuerySet[Alert]:
+    return Alert.objects.filter(cause=cause.name, cause_key=cause.key, dismissed_at=None)
 
 
 def raise_alert(
@@ -22,10 +73,17 @@ def raise_alert(
     body: str,
     path: str,
     now: datetime,
+    cause: Cause = NEWS,
     on_screen: bool = True,
     by_mail: bool = True,
 ) -> None:
-    """Without `on_screen` it is only e-mailed, for a matter that pages already show."""
+    """It replaces the reader's earlier alert with that cause.
+
+    Without `on_screen` it is only e-mailed, for a matter that pages already show.
+    """
+    if cause != NEWS:
+        for each in to:
+            undismissed(cause).filter(participant=each).update(dismissed_at=now)
     raised = Alert.objects.bulk_create(
         Alert(
             participant=each,
@@ -34,6 +92,8 @@ def raise_alert(
             path=path,
             created_at=now,
             dismissed_at=None if on_screen else now,
+            cause=cause.name,
+            cause_key=cause.key,
         )
         for each in to
     )
@@ -56,12 +116,12 @@ def raise_alert(
     waking.wake_on_commit(waking.DELIVER)
 
 
-def raise_about(message: Message, *, subject: str, body: str, now: datetime) -> None:
+def raise_about(message: Message, *, subject: str, body: str, cause: Cause, now: datetime) -> None:
     """Tell the operators of trouble with a sent document, and the TSO if it is the issuer."""
-    path = message.get_absolute_url()
-    raise_alert(to=[OPERATORS], subject=subject, body=body, path=path, now=now)
+    tell = partial(raise_alert, subject=subject, body=body, cause=cause, now=now)
+    tell(to=[OPERATORS], path=message.get_absolute_url())
     if issuer := Participant.objects.filter(eic=message.issuer).first():
-        raise_alert(to=[issuer], subject=subject, body=body, path=reverse("home"), now=now)
+        tell(to=[issuer], path=reverse("home"))
 
 
 def raise_once(
@@ -72,12 +132,17 @@ def raise_once(
     by_mail: bool,
     path: str = "",
     to: Participant | None = OPERATORS,
+    cause: Cause = NEWS,
 ) -> None:
-    """Tell of trouble that repeats itself, unless they have just been told."""
-    is_known = Q(dismissed_at=None) | Q(dismissed_at__gt=now - _QUIET_AFTER_DISMISSAL)
-    if not Alert.objects.filter(is_known, participant=to, subject=one_line(subject)).exists():
+    """Tell of trouble that repeats itself, unless they know of it."""
+    known = _current(participant=to, subject=one_line(subject), cause=cause.name)
+    if cause == NEWS:
+        known = known.exclude(dismissed_at__lte=now - _QUIET_AFTER_DISMISSAL)
+    if not known.exists():
         path = path or reverse("exchange:deliveries")
-        raise_alert(to=[to], subject=subject, body=body, path=path, now=now, by_mail=by_mail)
+        raise_alert(
+            to=[to], subject=subject, body=body, path=path, now=now, cause=cause, by_mail=by_mail
+        )
 
 
 def one_line(subject: str) -> str:

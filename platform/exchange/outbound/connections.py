@@ -28,6 +28,7 @@ class Check:
         return f"{self.name} to {self.address} {verdict}: {self.outcome}."
 
 
+@audit.as_one("Tested the connections")
 def test(participant: Participant, *, actor: Actor) -> list[Check]:
     """Its endpoint and each agreement that is alive. Call it outside a transaction."""
     checks = [test_endpoint(participant, actor=actor)] if participant.endpoint else []

@@ -16,7 +16,7 @@ from exchange.jobs.backoff import LONGEST
 from exchange.jobs.retries import Retries
 from exchange.logs import about
 from exchange.models import Attempt, Delivery, Letter, Message, Transmission
-from exchange.outbound import alerts
+from exchange.outbound import failures
 from exchange.transports.outcomes import TransportError
 from registry import audit
 from registry.actors import Actor
@@ -213,36 +213,13 @@ def _put_off_or_give_up(delivery: Delivery, error: TransportError, now: datetime
         last_error=str(error),
     ):
         return
-    if gives_up:
-        _raise_failure(delivery, error, now)
-    elif error.needs_operator:
-        _raise_obstacle(delivery, error, now)
+    if not gives_up:
+        failures.report_delay(delivery, error, _retries_of(delivery), now)
+        return
+    undelivered = Message.objects.filter(pk=delivery.message_id or 0, state=Message.State.QUEUED)
+    undelivered.update(state=Message.State.FAILED)
+    failures.report_failure(delivery, error, now)
 
 
 def _retries_of(delivery: Delivery) -> Retries:
     return delivery.transmission.agreement.retries if delivery.transmission else Retries()
-
-
-def _raise_failure(delivery: Delivery, error: TransportError, now: datetime) -> None:
-    subject = f"Not delivered to {delivery.participant or delivery.address}: {delivery.title}"
-    body = f"{delivery.get_transport_display()} failed: {error}."
-    if message := delivery.message:
-        Message.objects.filter(pk=message.pk, state=Message.State.QUEUED).update(
-            state=Message.State.FAILED
-        )
-        if message.way == Message.Way.OUT:
-            body += f" {message} is still in the mailbox."
-        alerts.raise_about(message, subject=subject, body=body, now=now)
-    else:
-        # Not by e-mail, which could only fail in its turn.
-        alerts.raise_once(subject=subject, body=body, now=now, by_mail=False)
-
-
-def _raise_obstacle(delivery: Delivery, error: TransportError, now: datetime) -> None:
-    is_mail, way = delivery.transport == Delivery.Transport.EMAIL, delivery.get_transport_display()
-    alerts.raise_once(
-        subject=f"{way} is held up" if is_mail else f"{way} to {delivery.participant} is held up",
-        body=f"{error}. Correct that: the platform tries again {_retries_of(delivery)}.",
-        now=now,
-        by_mail=not is_mail,
-    )

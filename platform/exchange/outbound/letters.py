@@ -20,6 +20,7 @@ def queue(mails: Sequence[Mail], *, now: datetime, urgent: bool) -> None:
                 subject=one_line(mail.subject),
                 body=mail.body,
                 created_at=now,
+                inviter=mail.inviter,
             )
             for mail in mails
         ),

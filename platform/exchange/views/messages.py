@@ -15,6 +15,7 @@ from exchange.models import Message
 from exchange.outbound import outbox
 from registry.access import Request, open_to
 from registry.actors import PARTICIPANTS, Audience
+from ui import formats
 from ui.forms import posted
 from ui.paging import PAGE_SIZE, page_of
 
@@ -92,8 +93,14 @@ def upload(request: Request) -> HttpResponse:
             channel=Message.Channel.UPLOAD,
             now=reception.received_at(request),
         )
+        if receipt.is_repeat:
+            first = (
+                f"{receipt.message} was received on {formats.moment(receipt.message.created_at)}"
+            )
+            flash.warning(request, f"Repeated: {first}, so nothing has changed.")
+            return redirect(receipt.message)
         if not receipt.faults:
-            flash.success(request, f"{receipt.message.state_label}: {receipt.message}.")
+            flash.success(request, f"Received: {receipt.message}.")
             return redirect(receipt.message)
         refused = receipt
     return render(request, "exchange/upload.html", {"form": form, "refused": refused})

@@ -7,12 +7,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from exchange.models import Alert, Delivery, Message
-from exchange.outbound import connections, deliveries
+from exchange.models import Delivery, Message
+from exchange.outbound import alerts, connections, deliveries, failures
 from registry import audit
 from registry.access import Request, open_to
 from registry.actors import PARTICIPANTS, Audience
 from registry.models import Participant
+from ui.forms import Form, form_page, posted
 from ui.paging import page_of
 
 
@@ -22,7 +23,38 @@ def delivery_list(request: Request) -> HttpResponse:
     listed = outstanding.select_related("message", "alert", "letter", "participant").defer(
         "message__content"
     )
-    return render(request, "exchange/deliveries.html", {"page": page_of(request, listed)})
+    context = {"page": page_of(request, listed), "failed_count": deliveries.failed().count()}
+    return render(request, "exchange/deliveries.html", context)
+
+
+@open_to(Audience.OPERATOR)
+@require_POST
+def clear_delivery(request: Request, pk: int) -> HttpResponse:
+    return _clear(request, Delivery.objects.filter(pk=pk))
+
+
+@open_to(Audience.OPERATOR)
+def clear_all(request: Request) -> HttpResponse:
+    """One that fails while the page is open must not be cleared unseen."""
+    count = deliveries.failed().count()
+    form = Form(facts={"The number of failed deliveries": count}, **posted(request))
+    if form.is_valid():
+        return _clear(request, deliveries.failed())
+    lead = (
+        f"Deliveries that have failed: {count}. They will no longer be listed or counted. "
+        "Each document stays in its recipient’s mailbox, and can be sent again from its page."
+    )
+    return form_page(
+        request, form, title="Clear the failed deliveries", lead=lead, submit="Clear them"
+    )
+
+
+def _clear(request: Request, chosen: QuerySet[Delivery]) -> HttpResponse:
+    if count := failures.clear(chosen, actor=request.actor):
+        messages.success(request, f"Failed deliveries cleared: {count}.")
+    else:
+        messages.info(request, "Nothing to clear: it has been cleared or sent again meanwhile.")
+    return redirect("exchange:deliveries")
 
 
 @open_to(Audience.OPERATOR)
@@ -70,8 +102,7 @@ def report(request: Request, check: connections.Check) -> None:
 @require_POST
 def dismiss_alerts(request: Request, pk: int) -> HttpResponse:
     """Dismiss this alert and all older ones, but none that came after the page was shown."""
-    count = (
-        Alert.objects.open_for(request.actor).filter(pk__lte=pk).update(dismissed_at=timezone.now())
-    )
-    audit.record(request.actor, "Dismissed alerts", count)
+    shown = alerts.open_for(request.actor).filter(pk__lte=pk)
+    if count := shown.update(dismissed_at=timezone.now()):
+        audit.record(request.actor, "Dismissed alerts", count)
     return redirect("home")

@@ -11,7 +11,7 @@ from edigas.faults import Fault, Refusal, quoted, refuse_any
 from edigas.values import Identifier
 from notation import cells
 from notation.numbers import parse_number
-from registry import market, validation
+from registry import audit, market, validation
 from registry.actors import Actor
 from registry.imports.report import Report
 from registry.models import Participant, Point
@@ -55,6 +55,7 @@ POINT_COLUMNS = (
 )
 
 
+@audit.as_one("Loaded participants")
 def load_participants(rows: Rows, actor: Actor) -> Report:
     known = Participant.objects.by_eic()
     loading = _Loading(rows)
@@ -89,6 +90,7 @@ def _edigas_version(row: Row, report: Report) -> EdigasVersion | None:
         raise ValueError(f"Edig@s {text} is not spoken here; write 6.1 or 5.1.") from None
 
 
+@audit.as_one("Loaded points")
 def load_points(rows: Rows, actor: Actor) -> Report:
     tsos = Participant.objects.tsos().by_eic()
     known = {(point.tso_id, point.code): point for point in Point.objects.all()}

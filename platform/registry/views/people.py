@@ -1,3 +1,5 @@
+from collections.abc import Iterable
+
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -10,7 +12,14 @@ from registry.access import CAPACITY_KEY, Request, open_to
 from registry.actors import Audience
 from registry.filters import AuditFilter, UserFilter
 from registry.forms import InvitationForm, OperatorContactForm, SecurityPolicyForm, UserForm
-from registry.models import AuditEntry, Membership, OperatorContact, SecurityPolicy, User
+from registry.models import (
+    AuditEntry,
+    Membership,
+    OperatorContact,
+    Participant,
+    SecurityPolicy,
+    User,
+)
 from registry.views.participants import shown_once
 from ui.forms import form_page, posted, refusals_shown_on
 from ui.paging import page_of
@@ -34,14 +43,28 @@ def user_list(request: Request) -> HttpResponse:
 @open_to(Audience.OPERATOR)
 def invite(request: Request) -> HttpResponse:
     form = InvitationForm(initial=request.GET.dict(), **posted(request))
-    if not form.is_valid():
-        return form_page(request, form, title="Invite a person", submit="Invite")
-    rights = people.rights_of(form.cleaned_data.pop("access"))
-    user = people.admit(**form.cleaned_data, **rights, actor=request.actor)
-    if user.has_usable_password():
+    if form.is_valid():
+        with refusals_shown_on(form):
+            return _admit(request, **form.cleaned_data)
+    return form_page(request, form, title="Invite a person", submit="Invite")
+
+
+def _admit(
+    request: Request, *, email: str, name: str, access: str, participant: Participant | None
+) -> HttpResponse:
+    before = Membership.objects.filter(user__email=email.lower(), participant=participant).first()
+    rights = people.rights_of(access)
+    user = people.admit(
+        email=email, name=name, participant=participant, **rights, actor=request.actor
+    )
+    if before and before.access != access:
+        change = f"was {before.access.label}, and is now {Membership.Access(access).label}"
+        messages.warning(request, f"{user} was a member already. Their access {change}.")
+    elif user.has_usable_password():
         messages.success(request, f"{user} already has a password, and now has this access too.")
-        return redirect("registry:users")
-    return _hand_over_link(request, user)
+    return (
+        redirect("registry:users") if user.has_usable_password() else _hand_over_link(request, user)
+    )
 
 
 @open_to(Audience.OPERATOR)
@@ -53,7 +76,7 @@ def send_password_link(request: Request, pk: int) -> HttpResponse:
 
 
 def _hand_over_link(request: Request, user: User) -> HttpResponse:
-    if people.send_invitation(user, now=timezone.now()):
+    if people.send_password_link(user, now=timezone.now()):
         messages.success(request, f"Sent {user} a link to choose a password.")
         return redirect("registry:users")
     messages.warning(request, "This platform sends no e-mail. Pass this link on yourself.")
@@ -70,6 +93,7 @@ def edit_user(request: Request, pk: int) -> HttpResponse:
         with refusals_shown_on(form):
             people.update_user(user=user, actor=request.actor)
             messages.success(request, f"Saved {user}.")
+            _warn_if_the_last_administrator(request, user.memberships.all())
             return redirect("registry:users")
     memberships = user.memberships.select_related("participant")
     context = {"form": form, "person": user, "memberships": memberships}
@@ -82,7 +106,15 @@ def end_membership(request: Request, pk: int) -> HttpResponse:
     membership = get_object_or_404(Membership, pk=pk)
     people.end_membership(membership=membership, actor=request.actor)
     messages.success(request, f"{membership.user} is no longer with {membership.participant}.")
+    _warn_if_the_last_administrator(request, [membership])
     return redirect("registry:user", membership.user_id)
+
+
+def _warn_if_the_last_administrator(request: Request, memberships: Iterable[Membership]) -> None:
+    """Someone who has left must be shut out even so."""
+    for each in memberships:
+        if each.is_administrator and not people.administrators_of(each.participant).exists():
+            messages.warning(request, f"{each.participant} has no administrator now. Invite one.")
 
 
 @open_to(Audience.OPERATOR)

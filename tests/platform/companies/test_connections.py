@@ -55,10 +55,9 @@ def test_nothing_goes_to_an_endpoint_until_it_is_approved(market, receiver):
     trail = AuditEntry.objects.exclude(
         action__in=["Signed in", "Issued a token", "Admitted a person"]
     )
-    assert [(each.actor, each.action) for each in trail.order_by("id")][-5:] == [
+    assert [(each.actor, each.action) for each in trail.order_by("id")][-4:] == [
         (market.a.administrator.email, "Asked for a connection"),
         (market.operator_user.email, "Connection request approved"),
-        (market.operator_user.email, "Changed an endpoint"),
         (market.a.administrator.email, "Tested an endpoint"),
         (market.a.administrator.email, "Removed an endpoint"),
     ]

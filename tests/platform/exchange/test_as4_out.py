@@ -4,7 +4,7 @@ import ebms
 from exchange.as4 import agreements
 from exchange.as4.agreements import Terms
 from exchange.models import Alert, Attempt, Delivery, Message, Transmission
-from exchange.outbound import courier
+from exchange.outbound import alerts, courier
 from registry.actors import COMMAND_LINE
 from tests.support import as4
 from tests.support import documents as make
@@ -46,7 +46,7 @@ def test_the_same_message_goes_until_a_receipt_is_verified(market, partner, cloc
     ):
         partner.answers = [answer]
         assert logged in attempt(clock)
-    assert not Alert.objects.filter(subject__contains="AS4").exists()
+    assert not alerts.open_for(market.a.actor).filter(subject__contains="AS4").exists()
     for answer, logged in (
         (lambda message: Reply(), "HTTP 200, EBMS:0301"),
         (lambda message: partner.receipt(message, as4.keys("other", "platform")), "EBMS:0302"),

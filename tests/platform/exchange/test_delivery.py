@@ -9,7 +9,7 @@ import edigas
 from edigas import Interval
 from exchange.jobs import due_work
 from exchange.jobs.backoff import backoff
-from exchange.models import Alert, Attempt, Delivery, Job, Message
+from exchange.models import Attempt, Delivery, Job, Message
 from exchange.outbound import courier, deliveries
 from tests.support import documents as make
 from tests.support.codes import A
@@ -118,7 +118,6 @@ def test_giving_up_alerts_the_operator_who_can_retry(market, pushed, clock):
     assert "Not delivered to Shipper A" in text_of(market.operator.get("/home/"))
     assert "HTTP 500" in text_of(market.operator.get("/deliveries/"))
     market.operator.post("/deliveries/retry/")
-    market.operator.post(f"/alerts/{Alert.objects.get().pk}/dismiss/")
     courier.deliver_due()
     assert len(pushed.taken("a")) == 1
     assert "Not delivered" not in text_of(market.operator.get("/home/"))

@@ -96,7 +96,7 @@ def test_upload_lists_the_faults_and_then_accepts(market):
         return forms.submit(market.tso.web, "/messages/upload/", file=file)
 
     assert "Unknown point (46G)" in forms.errors_in(upload(make.request(point=STRANGER)))
-    assert "Accepted" in text_of(market.tso.web.get(upload(make.request()).url))
+    assert "Received: " in text_of(market.tso.web.get(upload(make.request()).url))
 
 
 def test_a_poller_pages_through_its_own_mailbox(market, monkeypatch):

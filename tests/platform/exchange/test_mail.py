@@ -191,6 +191,27 @@ def test_a_refused_letter_is_raised_on_screen_only(market, smtp):
     assert smtp.received == []
 
 
+def test_a_bounced_invitation_is_shown_to_its_sender_and_can_be_cleared(market, smtp):
+    admin, operator = market.a.administration, market.operator
+    smtp.replies["RCPT"] = "550 No such user"
+    forms.submit(admin, "/company/people/invite/", email="tpyo@test.example")
+    courier.deliver_due()
+    warning = "Your invitation did not reach tpyo@test.example"
+    assert warning not in market.b.page("/home/")
+    operator.post(f"/deliveries/{deliveries.failed().get().pk}/clear/")
+    assert "tpyo" not in text_of(operator.get("/home/")) + text_of(operator.get("/deliveries/"))
+    assert Letter.objects.get().body == ""
+    assert warning in text_of(admin.get("/home/"))
+    assert "Invitation bounced" in text_of(admin.get("/company/people/"))
+    invited = market.a.participant.memberships.get(user__email="tpyo@test.example")
+    for way_out in ("invite", "remove"):
+        with transaction.atomic():
+            assert admin.post(f"/company/people/{invited.pk}/{way_out}/").status_code == 302
+            assert "bounced" not in text_of(admin.get("/company/people/"))
+            assert warning not in text_of(admin.get("/home/"))
+            transaction.set_rollback(True)
+
+
 def test_workers_share_a_few_connections_and_keep_one_for_a_curtailment(market, smtp, clock):
     write(12)
     assert len(deliveries.claim(limit=100, now=make.now())) == 3

@@ -1,6 +1,9 @@
+from collections import defaultdict
+
 import lxml.html
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+import edigas
 from auctions.models import Auction
 from exchange.models import Message
 from tests.support import documents as make
@@ -35,12 +38,46 @@ def test_a_participant_reads_its_messages_in_its_own_words(market):
         notice.identification not in page.findtext(".//title") + page.find(".//h1").text_content()
     )
     assert [row.split()[-1] for row in rows(market.a.web, "/messages/")] == [
-        "Received",
+        "Delivered",
         "Received",
         "New",
     ]
-    assert "Queued" not in market.a.page("/mailbox/") + market.a.page("/messages/")
-    assert rows(market.operator, "/messages/?state=queued")[0].endswith("Queued")
+
+
+def test_a_state_has_the_name_of_its_filter_for_everyone(market, clock):
+    market.send(make.request("OVER"), make.bid(A, 5, 1, auction="OVER"))
+    clock.run(hours=2)
+    market.send(make.request(bidding=make.Interval(make.minute(5), make.minute(60))))
+    market.a.page(Message.objects.mailbox_of(market.a.participant).first().get_absolute_url())
+    names = defaultdict(set)
+    for client in (market.operator, market.tso.web, market.a.web):
+        for path in ("/messages/", "/auctions/"):
+            options = lxml.html.fromstring(client.get(path).content).xpath("//*[@name='state']/*")
+            for option in options[1:]:
+                names[path, option.get("value")].add(option.text)
+                page = lxml.html.fromstring(
+                    client.get(path, {"state": option.get("value")}).content
+                )
+                badges = page.xpath("//tbody//*[contains(@class, 'badge')]/text()")
+                names[path, option.get("value")] |= {each for each in badges if "You " not in each}
+    assert {state: said for state, said in names.items() if len(said) != 1} == {}
+
+
+def test_a_repeat_is_called_one_and_a_spreadsheet_is_shown_its_page(market):
+    def upload(party, name, content):
+        sent = forms.submit(party.web, "/messages/upload/", file=SimpleUploadedFile(name, content))
+        return text_of(party.web.get(sent.url) if sent.status_code == 302 else sent)
+
+    content = edigas.write(make.request())
+    assert "Received: Reverse auction request" in upload(market.tso, "misnamed.csv", content)
+    again = upload(market.tso, "again.xml", content)
+    assert "Repeated: Reverse auction request BB version 1 was received on 26 Mar" in again
+    assert "Received: " not in again
+    archived = Message.objects.count()
+    for name, sheet in (("limits.CSV", b"shipper;limit\n"), ("book", b"PK\x03\x04...")):
+        assert 'href="/credit/limits/upload/"' in upload(market.tso, name, sheet)
+        assert "Only TSOs load spreadsheets" in upload(market.a, name, sheet)
+    assert Message.objects.count() == archived
 
 
 def test_a_companys_history_does_not_call_a_bid_accepted(market):

@@ -41,6 +41,28 @@ def test_a_forgotten_password_is_reset_by_email(market, mailoutbox, client):
     assert "/accounts/password/reset/key/" in mailoutbox[0].body
 
 
+def test_an_operators_password_link_is_no_invitation(market, mailoutbox):
+    market.operator.post(f"/people/{market.a.user.pk}/password-link/")
+    courier.deliver_due()
+    assert mailoutbox[0].subject == "[Gas capacity] Choose a new password"
+
+
+def test_a_company_does_not_lose_its_administrator_in_silence(market):
+    web, company, admin = market.operator, market.a.participant, market.a.administrator
+
+    def invite(user, access):
+        typed = {"email": user.email, "access": access, "participant": company.pk}
+        return forms.submit(web, "/people/invite/", **typed)
+
+    assert "the only administrator of Shipper A" in forms.errors_in(invite(admin, "acting"))
+    assert admin.memberships.get().is_administrator
+    invite(market.a.user, "administrator")
+    said = text_of(web.get(invite(admin, "reading").url))
+    assert "Their access was Administrator, and is now Read-only member" in said
+    ended = web.post(f"/memberships/{market.a.user.memberships.get().pk}/end/", follow=True)
+    assert "Shipper A has no administrator now" in text_of(ended)
+
+
 def test_sign_in_attempts_are_limited(market, client):
     email = market.a.user.email
     for _ in range(6):
