@@ -4,7 +4,7 @@ import ebms
 from exchange.as4 import agreements
 from exchange.as4.agreements import Terms
 from exchange.models import Alert, Attempt, Delivery, Message, Transmission
-from exchange.outbound import alerts, courier
+from exchange.outbound import courier
 from registry.actors import COMMAND_LINE
 from tests.support import as4
 from tests.support import documents as make
@@ -28,8 +28,8 @@ def error(code, keys=None):
     return answer
 
 
-def attempt(clock):
-    clock.move(minutes=10)
+def attempt(clock, minutes=10):
+    clock.move(minutes=minutes)
     courier.deliver_due()
     return Attempt.objects.latest("id").outcome
 
@@ -45,8 +45,8 @@ def test_the_same_message_goes_until_a_receipt_is_verified(market, partner, cloc
         (error(ebms.ErrorCode.OTHER, partner.keys), "signed error EBMS:0004"),
     ):
         partner.answers = [answer]
-        assert logged in attempt(clock)
-    assert not alerts.open_for(market.a.actor).filter(subject__contains="AS4").exists()
+        assert logged in attempt(clock, minutes=1)
+    assert not Alert.objects.filter(subject__contains="AS4").exists()
     for answer, logged in (
         (lambda message: Reply(), "HTTP 200, EBMS:0301"),
         (lambda message: partner.receipt(message, as4.keys("other", "platform")), "EBMS:0302"),
