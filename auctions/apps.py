@@ -20,6 +20,6 @@ class AuctionsConfig(AppConfig):
             complete=requests.with_direction,
         )
         handlers.register(taking.take_bid, DocumentCode.BID, options=int)
-        due_work.register(lifecycle.ADVANCE, lifecycle.advance_by_id)
+        due_work.register(lifecycle.ADVANCE, lifecycle.advance_by_id, is_deadline=True)
         reception.register_deadlines(lifecycle.next_deadline)
         changes.listen(shortfalls.warn_bidders)

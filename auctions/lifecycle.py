@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 
 from django.db import transaction
 from django.db.models.functions import Coalesce
+from django.utils import timezone
 
 from auctions import publication
 from auctions.bidding import security
@@ -22,7 +23,9 @@ State = Auction.State
 
 
 def advance_by_id(auction_id: int, now: datetime) -> None:
-    advance(locked(auction_id), now)
+    asked_at = timezone.now()
+    auction = locked(auction_id)
+    advance(auction, now + (timezone.now() - asked_at))
 
 
 def advance(auction: Auction, now: datetime) -> None:

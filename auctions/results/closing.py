@@ -4,6 +4,8 @@ from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
 
+from django.utils import timezone
+
 from auctions import emails
 from auctions.bidding import exposure, rounds, security
 from auctions.clearing import cover
@@ -27,7 +29,9 @@ def _covered(auction: Auction, bids: Collection[Bid], live: Sequence[Offer]) -> 
 
 def finish(auction: Auction, state: Auction.State, now: datetime) -> None:
     """Call it under the auction's lock. A cancellation leaves only first-come trades standing."""
+    asked_at = timezone.now()
     lock(Lock.HOLDINGS, auction.tso_id)
+    now += timezone.now() - asked_at  # It finishes after the wait.
     bids = {bid.pk: bid for bid in auction.bids.all()}
     result, held = None, []
     if state == Auction.State.CLOSED or auction.bought:

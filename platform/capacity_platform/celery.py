@@ -47,14 +47,14 @@ app.conf.update(
 app.set_default()
 
 
-def consume_until_told_to_stop(*, threads: int) -> None:
+def consume_until_told_to_stop() -> None:
     """Celery reconnects when the line drops, but stops for good when Redis answers with an error,
     as it does when it is full or has become a replica."""
     while True:
         app.Worker(
             hostname=f"worker-{os.getpid()}@{socket.gethostname()}",
             pool_cls="threads",
-            concurrency=threads,
+            concurrency=1,
             quiet=True,
             without_gossip=True,
             without_mingle=True,

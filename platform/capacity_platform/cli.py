@@ -12,6 +12,8 @@ from django.db import OperationalError
 def main() -> None:
     # A large document makes many objects and no garbage; by default that is searched for often.
     gc.set_threshold(50_000)
+    # A thread that computes keeps the others waiting this long after each of their queries.
+    sys.setswitchinterval(0.0005)
     command = sys.argv[1] if len(sys.argv) > 1 else ""
     if command in ("validate", "convert"):
         # Without the settings, which would create the data folder.

@@ -13,18 +13,20 @@ from django.utils import timezone
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Gauge, generate_latest
 
 from capacity_platform import vitals
-from database import sqlite
+from database import room, sqlite
 from exchange.as4 import expiry
 from exchange.jobs import uptime
 
 logger = logging.getLogger(__name__)
 
+TOO_LATE = timedelta(seconds=10)
 _GAUGES = {
     "live_workers": "Workers seen in the last 30 seconds",
     "pending_deliveries": "Deliveries not yet made",
     "oldest_pending_age": "Age of the oldest pending delivery",
     "failed_deliveries": "Deliveries given up on",
     "due_work_lateness": "How late the oldest due work is",
+    "deadline_lateness": "How late the oldest publication, round or closing is",
     "failing_jobs": "Due work whose last run failed",
     "recent_refusals": "Documents refused in the last 24 hours",
     "overdue_acknowledgements": "Curtailment notices unanswered past their deadline",
@@ -34,19 +36,22 @@ _GAUGES = {
 def healthz(request: HttpRequest) -> HttpResponse:
     """Documents can be taken. That needs the database, but neither Redis nor a worker."""
     _try_writing()
+    room.require()
     return JsonResponse({"status": "ok"})
 
 
 def readyz(request: HttpRequest) -> HttpResponse:
-    """Documents can be taken, and a worker is there to carry them on."""
-    _try_writing()
-    workers = uptime.live_workers(timezone.now()).count()
-    body = {"status": "ok" if workers else "no worker", "workers": workers}
-    return JsonResponse(body, status=200 if workers else 503)
+    """Documents can be taken, a worker is there to carry them on, and deadlines are met."""
+    healthz(request)
+    now = timezone.now()
+    workers, late = uptime.live_workers(now).count(), vitals.deadline_lateness(now)
+    status = "no worker" if not workers else "late" if late > TOO_LATE else "ok"
+    body = {"status": status, "workers": workers, "seconds_late": int(late.total_seconds())}
+    return JsonResponse(body, status=200 if status == "ok" else 503)
 
 
 def _try_writing() -> None:
-    """Only a write shows that the database is neither read-only nor full."""
+    """Only a write shows that the database is not read-only."""
     now = timezone.now()
     if connection.vendor != "sqlite":
         uptime.beat(uptime.Kind.WEB, now=now)
@@ -98,6 +103,9 @@ class ProbeMiddleware:
             return self.get_response(request)
         try:
             return PROBES[request.path](request)
+        except room.NoRoom as error:
+            logger.warning("There is no room for documents: %s", error)
+            return JsonResponse({"status": "no room"}, status=503)
         except DatabaseError as error:
             logger.warning("The database fails the health check: %s", error)
             return JsonResponse({"status": "no database"}, status=503)

@@ -16,7 +16,7 @@ from edigas.codes import DocumentCode
 from exchange import reception
 from exchange.inbound import intake
 from exchange.models import Message
-from exchange.outbound import outbox
+from exchange.outbound import horizon, outbox
 from registry.actors import PARTICIPANTS
 from registry.api.access import actor_of
 
@@ -86,7 +86,8 @@ class Mailbox(generics.ListAPIView):
     filterset_class = MailboxFilter
 
     def get_queryset(self) -> QuerySet:
-        return Message.objects.mailbox_of(actor_of(self.request).party).defer("content")
+        mailbox = Message.objects.mailbox_of(actor_of(self.request).party)
+        return horizon.settled(mailbox).defer("content")
 
 
 class MailboxDocument(APIView):

@@ -62,9 +62,9 @@ class Traffic(threading.Thread):
 
 @contextmanager
 def stalled(platform):
-    """Makes transactions stop just before they write to the outbox, with their work half done."""
-    with platform.connect() as connection:
-        connection.execute("SELECT pg_advisory_lock(%s, 0)", [int(Lock.OUTBOX)])
+    """Makes transactions stop as they queue their deliveries, with their work half done."""
+    with platform.connect() as connection, connection.transaction():
+        connection.execute("LOCK exchange_delivery IN EXCLUSIVE MODE")
         yield
 
 

@@ -76,10 +76,16 @@ def test_a_backup_made_while_serving_restores_whole(set_up, deploy, tmp_path):
     request = make.request()
     first = old.post(request)
     old.run("backup", backup)
+    backed_up = old.mailbox(A)
+    assert old.post(make.request("FORGOTTEN")).status == 200
+    (*_, forgotten) = old.call("GET", "/api/v1/mailbox/", A).json()["results"]
     assert "not empty" in old.run("restore", backup, check=False).stderr
     new.run("restore", backup)
     new.serve()
     new.tokens = old.tokens
-    assert new.mailbox(A) == old.mailbox(A) != []
+    assert new.mailbox(A) == backed_up != []
+    assert new.post(make.request("OTHER")).status == 200
+    (entry,) = new.call("GET", f"/api/v1/mailbox/?after={forgotten['id']}", A).json()["results"]
+    assert entry["identification"] != forgotten["identification"]
     assert new.post(request).content == first.content
     assert new.post(make.bid(A, 5, 1)).codes == ["01G"]

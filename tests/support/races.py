@@ -1,6 +1,6 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import closing, contextmanager, suppress
 
 from django.db import connection
 
@@ -37,6 +37,15 @@ def meet_after(monkeypatch, owner, name, *, is_locked):
         return result
 
     monkeypatch.setattr(owner, name, held)
+
+
+@contextmanager
+def holding_lock(kind, key):
+    """As another process would, in a long transaction."""
+    with closing(connection.copy()) as other, other.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(%s, %s)", [int(kind), key])
+        yield
+        cursor.execute("SELECT pg_advisory_unlock_all()")
 
 
 def no_lock(*args, **kwargs):

@@ -9,6 +9,7 @@ from typing import Protocol
 
 from django.db import InterfaceError, OperationalError, transaction
 
+from database import previews, room
 from database.locks import Lock, lock
 from database.sql import insert
 from edigas.codes import DocumentCode, Reason
@@ -68,7 +69,11 @@ def receive(
     payload_name: str = "",
 ) -> Receipt:
     """Archive a document, and take it whole or not at all."""
-    receipt = _Arrival(content, actor, channel, now, options, carrier, payload_name).process()
+    try:
+        receipt = _Arrival(content, actor, channel, now, options, carrier, payload_name).process()
+    except OperationalError as error:
+        room.note_failure(error)
+        raise
     logger.info("Document %s", receipt.message.state, extra=about(receipt.message))
     return receipt
 
@@ -99,10 +104,9 @@ def rehearsal(
 ) -> Iterator[Message]:
     """Take a document for the length of the block, then undo it: a preview that cannot lie."""
     content = write(document)
-    with transaction.atomic():
+    with previews.rolled_back():
         arrival = _Arrival(content, actor, Message.Channel.FORM, now, options)
         yield arrival.take(read(content)).message
-        transaction.set_rollback(True)
 
 
 @dataclass

@@ -1,24 +1,28 @@
-"""Threads that look for due work without being told. With no Redis they do all of it."""
+"""The threads that do the background work. They look for it when woken, and often anyway."""
 
 import logging
 import threading
 from collections.abc import Callable
+from itertools import cycle, islice
 
 from django.conf import settings
 from django.db import OperationalError, close_old_connections, connection
 from django.utils import timezone
 
-from exchange.jobs import tasks, uptime, waking
+from exchange.jobs import due_work, uptime, waking
+from exchange.outbound import courier
 
 logger = logging.getLogger(__name__)
 
-# More than one, so that a long clearing does not hold up a publication.
-_DUE_WORK_THREADS = 2
+DUE_WORK_THREADS = 4
 
 
 class Sweep:
-    def __init__(self, *kinds: uptime.Kind) -> None:
-        """A heartbeat for each kind that this process is, and for a worker the work itself."""
+    def __init__(self, *kinds: uptime.Kind, threads: int = DUE_WORK_THREADS) -> None:
+        """A heartbeat for each kind that this process is, and for a worker the work itself.
+
+        Half of the threads are kept for deadlines, so that long jobs cannot hold those up.
+        """
         pause = settings.PLATFORM_SWEEP_SECONDS
 
         def beat() -> None:
@@ -29,10 +33,12 @@ class Sweep:
             (beat, waking.shutting_down, uptime.BEAT_SECONDS)
         ]
         if uptime.Kind.WORKER in kinds:
-            loops.append((tasks.deliver.run, waking.bells[waking.DELIVER], pause))
+            loops.append((courier.deliver_due, waking.new_bell(waking.DELIVER), pause))
+            works = [due_work.meet_deadlines, due_work.do_other_work]
             loops += [
-                (tasks.run_due_work.run, waking.bells[waking.RUN_DUE_WORK], pause)
-            ] * _DUE_WORK_THREADS
+                (work, waking.new_bell(waking.RUN_DUE_WORK), pause)
+                for work in islice(cycle(works), max(threads, len(works)))
+            ]
         self.threads = [threading.Thread(target=_repeat, args=loop, daemon=True) for loop in loops]
 
     def start(self) -> None:
@@ -42,8 +48,8 @@ class Sweep:
     def stop(self) -> None:
         """Claim nothing more, and let what is under way finish."""
         waking.shutting_down.set()
-        for bell in waking.bells.values():
-            bell.set()
+        waking.ring(waking.DELIVER)
+        waking.ring(waking.RUN_DUE_WORK)
         for thread in self.threads:
             thread.join(settings.PLATFORM_SEND_TIMEOUT + 1)
 

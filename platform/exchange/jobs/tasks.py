@@ -1,16 +1,15 @@
-"""Celery messages carry no data. They only say: look in the database now."""
+"""Celery messages carry no data. They only tell the sweep to look in the database now."""
 
 from celery import shared_task
 
-from exchange.jobs import due_work, waking
-from exchange.outbound import courier
+from exchange.jobs import waking
 
 
 @shared_task(name=waking.DELIVER)
 def deliver() -> None:
-    courier.deliver_due()
+    waking.ring(waking.DELIVER)
 
 
 @shared_task(name=waking.RUN_DUE_WORK)
 def run_due_work() -> None:
-    due_work.run_due()
+    waking.ring(waking.RUN_DUE_WORK)

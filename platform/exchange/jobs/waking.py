@@ -14,12 +14,22 @@ logger = logging.getLogger(__name__)
 DELIVER = "exchange.deliver"
 RUN_DUE_WORK = "exchange.run_due_work"
 
-# Rung in place of a Celery message when there is no Redis.
-bells = {DELIVER: threading.Event(), RUN_DUE_WORK: threading.Event()}
+# One for each thread of this process that does such work.
+_bells: dict[str, list[threading.Event]] = {DELIVER: [], RUN_DUE_WORK: []}
 shutting_down = threading.Event()
 
 PAUSE_AFTER_FAILURE_SECONDS = 3
 _paused_until = 0.0
+
+
+def new_bell(task: str) -> threading.Event:
+    _bells[task].append(bell := threading.Event())
+    return bell
+
+
+def ring(task: str) -> None:
+    for bell in _bells[task]:
+        bell.set()
 
 
 def wake_on_commit(task: str) -> None:
@@ -29,7 +39,7 @@ def wake_on_commit(task: str) -> None:
 def wake(task: str) -> None:
     global _paused_until
     if not settings.REDIS_URL:
-        bells[task].set()
+        ring(task)
     elif time.monotonic() >= _paused_until:
         try:
             _send(task)

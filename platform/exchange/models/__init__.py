@@ -2,6 +2,7 @@ from exchange.models.archive import Message
 from exchange.models.as4 import Agreement, Route, Transmission
 from exchange.models.outbox import Alert, Attempt, Delivery, Letter
 from exchange.models.reception import WebProcess
+from exchange.models.restores import Restore
 from exchange.models.work import Heartbeat, Job, Outage
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "Letter",
     "Message",
     "Outage",
+    "Restore",
     "Route",
     "Transmission",
     "WebProcess",

@@ -65,7 +65,7 @@ class Delivery(models.Model):
     )
     operator_email = models.EmailField(blank=True)
     transport = models.CharField(max_length=5, choices=Transport)
-    # A lane is one receiver and transport. It carries one delivery at a time.
+    # A lane is one receiver and transport. One worker at a time has it, and sends in turn.
     lane = models.CharField(max_length=300)
     # Within a lane, documents with one identification are a series, and go in order.
     series = models.CharField(max_length=64)
@@ -90,6 +90,11 @@ class Delivery(models.Model):
         indexes = [
             models.Index(fields=["state", "due_at"], name="delivery_by_state"),
             models.Index(fields=["lane", "series", "id"], name="delivery_by_series"),
+            models.Index(
+                fields=["lane", "-is_urgent", "id"],
+                condition=models.Q(state="pending"),
+                name="delivery_in_turn",
+            ),
         ]
         constraints = [
             models.CheckConstraint(

@@ -7,6 +7,8 @@ class WebProcess(models.Model):
     name = models.CharField(max_length=32, primary_key=True)
     # It has taken every bid that it received before this moment.
     taken_until = models.DateTimeField()
+    # But for bids that wait for a lock: by auction, when the first was received, in Unix time.
+    held_up = models.JSONField(default=dict)
     seen_at = models.DateTimeField()
 
     def __str__(self) -> str:

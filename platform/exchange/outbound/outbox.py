@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from django.conf import settings
-from django.db.models import Max
 
-from database.locks import Lock, lock
 from edigas.faults import Fault
 from edigas.reading import AnyDocument
 from exchange.jobs import waking
 from exchange.models import Agreement, Delivery, Message, Transmission
+from exchange.outbound import horizon, numbering
 from exchange.outbound.rendering import rendered
 from registry.models import Participant
 
@@ -29,8 +28,7 @@ class Outgoing:
 def send(outgoing: Sequence[Outgoing], *, now: datetime, urgent: bool = False) -> list[Message]:
     """Render each document once, put it in its mailbox and queue its deliveries."""
     messages = [_message(each, now) for each in outgoing]
-    # Held until commit, so ids become visible in order and a mailbox poller never skips one.
-    lock(Lock.OUTBOX)
+    horizon.leave_marker()
     Message.objects.bulk_create(messages, batch_size=500)
     partners = _as4_partners()
     _queue(
@@ -63,11 +61,7 @@ def queue_for_new_addresses(message: Message, *, now: datetime, urgent: bool) ->
 
 
 def next_versions(issuer: str, code: str, identifications: Collection[str]) -> dict[str, int]:
-    sent = Message.objects.filter(
-        way=Message.Way.OUT, issuer=issuer, document_code=code, identification__in=identifications
-    )
-    latest = dict(sent.values_list("identification").annotate(Max("version")))
-    return {each: (latest.get(each) or 0) + 1 for each in identifications}
+    return numbering.next_versions(issuer, code, identifications)
 
 
 def mark_collected(message: Message) -> None:

@@ -7,9 +7,8 @@ import trustme
 
 import edigas
 from edigas import Interval
-from exchange.jobs import due_work
 from exchange.jobs.backoff import backoff
-from exchange.models import Attempt, Delivery, Job, Message
+from exchange.models import Attempt, Delivery, Message
 from exchange.outbound import courier, deliveries
 from tests.support import documents as make
 from tests.support.codes import A
@@ -185,16 +184,6 @@ def test_the_endpoint_test_uses_the_rotated_secret(market, pushed):
     signed = f"{headers['Edigas-Timestamp']}.".encode()
     assert shown != old
     assert headers["Edigas-Signature"].endswith(hmac.digest(shown.encode(), signed, "sha256").hex())
-
-
-def test_due_work_that_crashes_is_put_off_and_blocks_nothing(db, clock, monkeypatch):
-    done = []
-    monkeypatch.setitem(due_work._WORK, "test", lambda key, now: done.append(1 // key))
-    for key in (0, 1):
-        due_work.schedule("test", key, due_at=make.now())
-    due_work.run_due()
-    assert done == [1]
-    assert "ZeroDivisionError" in Job.objects.get().last_error
 
 
 def test_a_cancellation_never_overtakes_its_specification(market, pushed, clock):

@@ -50,6 +50,7 @@ def assert_still_shown(before, now, where):
         for name, value in before.items():
             assert_still_shown(value, now[name], f"{where} {name}")
     elif isinstance(before, list):
+        assert len(before) == len(now), f"{where}: was {before!r:.500}, is {now!r:.500}"
         for each, other in zip(before, now, strict=True):
             assert_still_shown(each, other, where)
     else:
