@@ -1,7 +1,7 @@
 """Making an order's totals public, and keeping what is public true.
 
 Whoever publishes names the order by a `subject` of their own choice, such as "congestion:7".
-Publishing takes the outbox's lock, which is the last, so call it after all that needs another.
+Publishing takes the last lock in the order, so call it after all that needs another.
 """
 
 from collections import defaultdict
@@ -21,7 +21,7 @@ from edigas.faults import Fault, Refusal, refuse_any
 from edigas.intervals import Interval
 from edigas.writing import write
 from exchange.jobs import due_work
-from exchange.outbound import alerts, outbox
+from exchange.outbound import alerts, numbering, outbox
 from outages import umm
 from outages.changes import Change, Terms, changes
 from outages.models import Outage, OutageSettings, Statement, Version
@@ -73,7 +73,7 @@ def publish(
     totals = [each for each in totals if each.period.end > now]
     refuse_any(missing_data((each.point, each.direction) for each in totals))
     wanted = _stretches(totals, reason)
-    lock(Lock.OUTBOX)
+    lock(Lock.OUTAGES, subject)
     own = Outage.objects.filter(subject=subject)
     is_first, active = not own.exists(), own.active().for_listing().in_bulk()
     standing: dict[tuple[Point, Direction], dict[int, Terms]] = defaultdict(dict)
@@ -120,7 +120,8 @@ def end(*, subject: str, tso: Participant, now: datetime) -> None:
 
 def review(outage_id: int, now: datetime) -> None:
     """Due work: an outage is over, or its point's technical data may have changed."""
-    lock(Lock.OUTBOX)
+    for subject in Outage.objects.filter(pk=outage_id).values_list("subject", flat=True):
+        lock(Lock.OUTAGES, subject)
     outage = Outage.objects.active().for_listing().filter(pk=outage_id).first()
     if outage is None:
         return
@@ -176,8 +177,9 @@ def _technical(point: Point, direction: Direction, unit: Unit) -> Decimal:
 
 def _revised(outage: Outage, change: Change, now: datetime) -> Outage:
     if outage.pk is None:
-        outage.version, outage.announced_at = 0, now
-    outage.version += 1
+        outage.version, outage.announced_at = 1, now
+    else:
+        outage.version = numbering.version_after(outage.version, sent_at=outage.published_at)
     outage.kind, outage.status, outage.published_at = change.kind, change.kind.status, now
     if outage.version == MAX_VERSION and outage.status == EventStatus.ACTIVE:
         message = f"{outage} has one version left, which is kept for its end. Order it anew."

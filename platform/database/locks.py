@@ -18,6 +18,7 @@ class Lock(IntEnum):
     CURTAILMENTS = auto()  # Of one TSO.
     HOLDINGS = auto()  # Of one TSO.
     CREDIT = auto()  # Of one TSO.
+    OUTAGES = auto()  # Of one subject.
     DELIVERY_CLAIMS = auto()
     MIGRATIONS = auto()
 

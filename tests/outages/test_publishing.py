@@ -10,7 +10,7 @@ import edigas
 from edigas import Interval, Refusal
 from edigas.codes import Direction, Unit
 from exchange.models import Alert, Job, Message
-from exchange.outbound import courier
+from exchange.outbound import courier, numbering
 from outages import publishing
 from outages.models import OutageSettings, Version
 from tests.support import documents as make
@@ -168,3 +168,12 @@ def test_the_database_refuses_to_change_a_version(market):
     for change in (Version.objects.all().delete, lambda: Version.objects.update(reason="")):
         with pytest.raises(IntegrityError, match="append-only"), transaction.atomic():
             change()
+
+
+def test_after_a_restore_an_outage_skips_the_versions_that_may_be_forgotten(market, clock):
+    publish(market, total(market, 2400))
+    clock.move(seconds=1)
+    numbering.note_restore(skipped_versions=100, now=make.now())
+    for available in (2300, 2200):
+        publish(market, total(market, available))
+    assert list(Version.objects.order_by("id").values_list("version", flat=True)) == [1, 102, 103]

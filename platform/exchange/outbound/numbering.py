@@ -36,6 +36,15 @@ def next_versions(issuer: str, code: str, identifications: Collection[str]) -> d
     }
 
 
+def version_after(version: int, *, sent_at: datetime) -> int:
+    """For a series that is not in the mailboxes, such as an outage's public messages."""
+    return _after(version, _number_at(sent_at) + 1, list(Restore.objects.all()))
+
+
+def _number_at(moment: datetime) -> int:
+    return (moment - _EPOCH) // _ONE_ID
+
+
 def _id_in(identification: str) -> int:
     found = _ID.search(identification)
     return int(found[0]) if found else 0
@@ -50,7 +59,7 @@ def _after(version: int, last_id: int, restores: list[Restore]) -> int:
 
 @transaction.atomic
 def note_restore(*, skipped_versions: int, now: datetime) -> None:
-    number = (now - _EPOCH) // _ONE_ID
+    number = _number_at(now)
     Restore.objects.create(restored_at=now, number=number, skipped_versions=skipped_versions)
     sequences.start_all_above(number)
 
