@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 from itertools import chain
 
-from django.db.models import Min
+from django.db.models import Q
 
-from credit import ledger, uses
-from credit.models import LedgerEntry, Limit
+from credit import ledger, lines, moves
+from credit.headroom import Days
+from credit.models import LedgerEntry, Limit, Use
 from database.bulk import batches
 from database.locks import Lock, lock
 from edigas.codes import Reason, Status
@@ -28,6 +29,7 @@ def take_limits(submission: Submission[CreditLimits]) -> str:
     known = _limits_concerned(document, tso, shippers)
     in_use = _first_days_in_use(known.values(), now)
     submission.refuse_any(_faults(document, shippers, known, in_use))
+    before = {limit.pk: moves.Reach.of(limit) for limit in known.values()}
 
     changed: dict[LedgerEntry.Kind, list[Limit]] = defaultdict(list)
     for block in document.shippers:
@@ -44,15 +46,35 @@ def take_limits(submission: Submission[CreditLimits]) -> str:
             limit.status = Status.CANCELLED
             changed[LedgerEntry.Kind.WITHDRAWN].append(limit)
     ledger.post_document(changed, message_id=submission.message.pk, now=now)
-    concerned = {limit.shipper_id for limit in chain(*changed.values())}
-    uses.reseat_sealed(tso=tso, shipper_ids=concerned, now=now)
+    every_limit, today = list(chain(*changed.values())), gas_day_of(now)
+    below_use = [limit for limit in every_limit if _is_below_its_use(limit, today)]
+    moves.follow_limits(tso=tso, changed=every_limit, before=before, now=now)
 
     withdrawn = len(changed[LedgerEntry.Kind.WITHDRAWN])
     outcome = f"Limits stated, changed or cancelled: {listed}. Withdrawn: {withdrawn}."
-    used = (limit for limit in chain(*changed.values()) if limit.outside_use or limit.platform_use)
-    if overdrawn := sum(limit.balance.is_overdrawn for limit in used):
-        outcome += f" Now below their use: {overdrawn}."
+    if below_use:
+        outcome += f" Now below their use: {len(below_use)}."
+    # A new limit that has room of its own cannot overdraw anyone.
+    harmful = (each for each in every_limit if each.pk in before or each.throughout().is_overdrawn)
+    if overdrawn := _count_overdrawn(tso, {limit.shipper_id for limit in harmful}, today):
+        outcome += f" Of their shippers, overdrawn today or later: {overdrawn}."
     return outcome
+
+
+def _is_below_its_use(limit: Limit, today: date) -> bool:
+    is_used = limit.outside_use or limit.platform_use or limit.dated_steps
+    return bool(is_used) and limit.at_fullest(today).is_overdrawn
+
+
+def _count_overdrawn(tso: Participant, shipper_ids: set[int], today: date) -> int:
+    return len(
+        {
+            key.shipper_id
+            for ids in batches(shipper_ids)
+            for key, line in lines.read(Q(tso=tso, shipper__in=ids), since=today).items()
+            if any(balance.is_overdrawn for _, balance in line.timeline(Days(today)))
+        }
+    )
 
 
 def _named_shippers(document: CreditLimits) -> dict[str, int]:
@@ -86,16 +108,15 @@ def _by_key(limits: Iterable[Limit]) -> Known:
 
 
 def _first_days_in_use(limits: Iterable[Limit], now: datetime) -> dict[int, date]:
-    """For each limit, the first gas day from today on for which a use still draws on it."""
-    draws = LedgerEntry.objects.filter(
-        is_sealed=False,
-        use__is_sealed=False,
-        use__released_at=None,
-        use__gas_day__gte=gas_day_of(now),
+    """For each limit, the first gas day from today on of a use that counts throughout it."""
+    standing = Use.objects.filter(
+        is_sealed=False, released_at=None, until=None, gas_day__gte=gas_day_of(now)
     )
     found: dict[int, date] = {}
     for ids in batches(limit.pk for limit in limits if limit.platform_use):
-        found.update(draws.filter(limit__in=ids).values_list("limit").annotate(Min("use__gas_day")))
+        for use, held in lines.placements(standing.filter(entries__limit__in=ids)).items():
+            for pk in held.throughout:
+                found[pk] = min(use.gas_day, found.get(pk, date.max))
     return found
 
 
@@ -151,7 +172,7 @@ def _problem(
     remedy = "Cancel it and state a new limit."
     if limit.pk in in_use and stated.period.start > gas_day_start(in_use[limit.pk]):
         return "period", Reason.BAD_PERIOD, f"has use on gas day {in_use[limit.pk]}. {remedy}"
-    if limit.platform_use or (limit.outside_use and stated.used is None):
+    if limit.platform_use or limit.dated_steps or (limit.outside_use and stated.used is None):
         if stated.currency != limit.currency:
             return "currency", Reason.WRONG_CURRENCY, f"has use in {limit.currency}. {remedy}"
         if stated.framework != limit.framework:

@@ -1,15 +1,17 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
-from typing import Self, TypeVar
+from decimal import Decimal
+from typing import NamedTuple, Self, TypeVar
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.urls import reverse
 
-from credit.headroom import Balance
+from credit.headroom import Balance, Cover, Daily, Days, Terms
 from database.bulk import batches
 from database.fields import AmountField, PeriodModel, code_field, ends_after_start
 from edigas.codes import Status
-from edigas.gas_days import gas_day_start
+from edigas.values import plain
 from exchange.models import Message
 from registry.actors import Actor
 from registry.models import Participant, TsoSettings
@@ -25,8 +27,13 @@ def concerning(actor: Actor, prefix: str = "") -> models.Q:
     return models.Q(**{f"{prefix}{'tso' if actor.is_tso else 'shipper'}": actor.party})
 
 
-def valid_on(day: date) -> models.Q:
-    return models.Q(start__lte=gas_day_start(day), end__gt=gas_day_start(day))
+class LineKey(NamedTuple):
+    """Names a credit line. Limits add up, and uses draw on them, only within one."""
+
+    tso_id: int
+    shipper_id: int
+    framework: str
+    currency: str
 
 
 class FiguresQuerySet(models.QuerySet[F]):
@@ -43,6 +50,7 @@ class LimitFigures(PeriodModel):
     status: Status = code_field(Status)
     amount = AmountField()
     outside_use = AmountField(default=ZERO)
+    # Only what counts on all of its days. Use for certain days is kept apart.
     platform_use = AmountField(default=ZERO)
     # Security for bids that are still sealed. It is not part of `platform_use`.
     sealed_use = AmountField(default=ZERO)
@@ -58,10 +66,18 @@ class LimitFigures(PeriodModel):
         return self.status == Status.CANCELLED
 
     @property
-    def balance(self) -> Balance:
-        """A cancelled limit gives no credit, but its use counts until its period ends."""
-        platform_use = self.platform_use + (self.sealed_use if self.counts_sealed else ZERO)
-        return Balance(ZERO if self.is_cancelled else self.amount, self.outside_use, platform_use)
+    def takes_use(self) -> bool:
+        return not self.is_cancelled and self.amount >= 0
+
+    @property
+    def days(self) -> Days:
+        return Days.starting_in(self.period)
+
+    def throughout(self, *, with_sealed: bool = False) -> Balance:
+        """A cancelled limit gives no credit, but use outside the platform counts until it ends."""
+        sealed = self.sealed_use if with_sealed or self.counts_sealed else ZERO
+        amount = ZERO if self.is_cancelled else self.amount
+        return Balance(amount, self.outside_use, self.platform_use + sealed)
 
 
 FIGURES = (
@@ -85,6 +101,9 @@ class Limit(LimitFigures):
     identification = models.CharField(max_length=35)
     # The identification of the document that last listed it.
     document = models.CharField(max_length=35)
+    # The sum of what is drawn for certain days, so that no draw has to read the other uses.
+    # For each day on which that changes it has an entry such as "2027-01-01=50".
+    dated_steps = models.TextField(blank=True, default="", db_default="")
     # It has changed since its shipper's warnings were last worked out.
     awaits_review = models.BooleanField(default=False)
 
@@ -105,6 +124,39 @@ class Limit(LimitFigures):
     def __str__(self) -> str:
         return self.identification
 
+    @property
+    def line(self) -> LineKey:
+        return LineKey(self.tso_id, self.shipper_id, self.framework, self.currency)
+
+    @property
+    def dated_use(self) -> Daily:
+        steps = [step.split("=") for step in self.dated_steps.split()]
+        return Daily(
+            tuple(date.fromisoformat(day) for day, _ in steps),
+            tuple(Decimal(amount) for _, amount in steps),
+        )
+
+    @dated_use.setter
+    def dated_use(self, use: Daily) -> None:
+        steps = zip(use.changes, use.amounts, strict=True)
+        self.dated_steps = " ".join(f"{day}={plain(amount)}" for day, amount in steps)
+
+    def cover(self, *, with_sealed: bool = False) -> Cover:
+        throughout = self.throughout(with_sealed=with_sealed)
+        return Cover(self.pk, self.days, throughout, self.dated_use, self.takes_use)
+
+    def highest_dated_use(self, today: date) -> Decimal:
+        """On its remaining gas days, or on any of them once it is over."""
+        return self.dated_use.highest(self.days & Days(today) or self.days)
+
+    def at_fullest(self, today: date) -> Balance:
+        return self.throughout() + Balance(platform_use=self.highest_dated_use(today))
+
+
+class UseQuerySet(models.QuerySet["Use"]):
+    def standing_from(self, day: date) -> Self:
+        return self.filter(models.Q(until=None) | models.Q(until__gt=day), released_at=None)
+
 
 class Use(models.Model):
     """Credit drawn through the platform. Its ledger entries say from which limits."""
@@ -121,25 +173,63 @@ class Use(models.Model):
     currency = models.CharField(max_length=3)
     amount = AmountField()
     gas_day = models.DateField()
+    # The day after its last. Without one, it counts throughout the periods of its limits.
+    until = models.DateField(null=True)
+    # As first drawn, once it has been changed: a late repeat of that request is still a repeat.
+    first_amount = AmountField(null=True)
+    first_until = models.DateField(null=True)
+    # The day after the last on which it has no limit, if there is any such day.
+    uncovered_until = models.DateField(null=True)
     drawn_at = models.DateTimeField()
     released_at = models.DateTimeField(null=True)
     # The TSO sees nothing of the security for a bid that is still sealed.
     is_sealed = models.BooleanField(default=False)
 
+    objects = UseQuerySet.as_manager()
+
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["tso", "origin", "reference"], name="use_once")
+            models.UniqueConstraint(fields=["tso", "origin", "reference"], name="use_once"),
+            models.CheckConstraint(
+                condition=models.Q(until=None) | models.Q(until__gt=models.F("gas_day")),
+                name="use_ends_after_start",
+            ),
         ]
         indexes = [
             models.Index(
                 fields=["tso"],
                 condition=models.Q(is_sealed=True, released_at=None),
                 name="use_still_sealed",
-            )
+            ),
+            models.Index(
+                fields=["tso", "shipper", "uncovered_until"],
+                condition=models.Q(uncovered_until__isnull=False),
+                name="use_uncovered",
+            ),
         ]
 
     def __str__(self) -> str:
         return f"{self.get_origin_display()} {self.reference}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("credit:use", args=[self.pk])
+
+    @property
+    def line(self) -> LineKey:
+        return LineKey(self.tso_id, self.shipper_id, self.framework, self.currency)
+
+    @property
+    def terms(self) -> Terms:
+        return Terms(self.amount, self.gas_day, self.until)
+
+    def is_uncovered_from(self, day: date) -> bool:
+        return bool(self.uncovered_until and self.uncovered_until > day)
+
+    @property
+    def first_terms(self) -> Terms:
+        if self.first_amount is None:
+            return self.terms
+        return Terms(self.first_amount, self.gas_day, self.first_until)
 
 
 class LedgerQuerySet(FiguresQuerySet["LedgerEntry"]):
@@ -166,6 +256,23 @@ class LedgerEntry(LimitFigures):
         WITHDRAWN = "withdrawn"
         DRAWN = "drawn"
         RELEASED = "released"
+        # Use with no limit is entered on the one that it lost, whose figures it does not change.
+        UNCOVERED = "uncovered"
+        CLEARED = "cleared", "No longer uncovered"
+
+    class Step(models.TextChoices):
+        """What happened to the use. One step may make several entries."""
+
+        RECORDED = "recorded"
+        RAISED = "raised"
+        LOWERED = "lowered"
+        EXTENDED = "extended"
+        SHORTENED = "shortened"
+        CHANGED = "changed"
+        MOVED = "moved"
+        UNSEALED = "unsealed"
+        RELEASED = "released"
+        RESTORED = "restored", "Restored by the upgrade"
 
     limit = models.ForeignKey(Limit, models.PROTECT, related_name="entries")
     at = models.DateTimeField()
@@ -174,6 +281,12 @@ class LedgerEntry(LimitFigures):
     use = models.ForeignKey(Use, models.PROTECT, null=True, related_name="entries")
     # How much of the use this limit took, or got back.
     moved = AmountField(null=True)
+    # The days for which it moved. None if that is throughout the limit's period.
+    gas_day = models.DateField(null=True)
+    until = models.DateField(null=True)
+    step = models.CharField(max_length=9, choices=Step, blank=True, default="", db_default="")
+    # Of the limit, on the gas days that then remained.
+    highest_dated_use = AmountField(null=True)
     # It moved sealed use only, and so changed no figure that the TSO sees.
     is_sealed = models.BooleanField(default=False, db_default=False)
 
@@ -189,9 +302,29 @@ class LedgerEntry(LimitFigures):
     def __str__(self) -> str:
         return f"{self.limit} {self.kind}"
 
+    @property
+    def balance(self) -> Balance:
+        """The limit on the fullest of the gas days that then remained."""
+        return self.throughout() + Balance(platform_use=self.highest_dated_use or ZERO)
+
+    @property
+    def moved_days(self) -> Days | None:
+        return Days(self.gas_day, self.until) if self.gas_day and self.until else None
+
+
+class ReportGap(models.Model):
+    """Use that a usage report could not hold, since it may not list a cancelled limit."""
+
+    report = models.ForeignKey(Message, models.PROTECT, related_name="+")
+    text = models.TextField()
+
+    def __str__(self) -> str:
+        return self.text
+
 
 class WarningQuerySet(models.QuerySet["CreditWarning"]):
     def open_for(self, actor: Actor) -> Self:
+        """As last worked out. `warnings.standing_for` brings them up to date."""
         standing = self.filter(concerning(actor), cleared_at=None)
         return standing.select_related("tso", "shipper").order_by("-id")
 

@@ -1,16 +1,19 @@
 """Usage reports (ANS)."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
-from datetime import datetime
+from datetime import date, datetime
 from itertools import groupby
 
 from django.db import transaction
+from django.db.models import Q
 
-from credit import ledger
-from credit.models import CreditSettings, Limit
+from credit import ledger, lines
+from credit.headroom import Days
+from credit.models import CreditSettings, Limit, ReportGap, Use
+from credit.validity import first_to_last
 from database.locks import Lock, lock
-from edigas.codes import DocumentCode, Reason, Status
+from edigas.codes import DocumentCode, Reason
 from edigas.documents.credit import CreditLimits, ShipperLimits, StatedLimit
 from edigas.faults import Refusal
 from edigas.gas_days import gas_day, gas_day_of
@@ -23,15 +26,17 @@ from exchange.outbound import outbox
 from registry import audit
 from registry.actors import Actor
 from registry.models import Participant
+from ui import formats
+from ui.uploads import some_of
 
 DAILY = "credit.daily_report"
 
 
 class NothingToReport(Refusal):
-    def __init__(self) -> None:
-        super().__init__(
-            Reason.SEMANTIC, "There is no current or future limit, so there is nothing to report."
-        )
+    def __init__(self, gaps: Sequence[str]) -> None:
+        words = "There is no current or future limit, so there is nothing to report."
+        left_out = f" This use has no limit to be reported on: {some_of(gaps)}." if gaps else ""
+        super().__init__(Reason.SEMANTIC, words + left_out)
 
 
 @transaction.atomic
@@ -43,12 +48,18 @@ def request_report(*, actor: Actor, shippers: Collection[Participant], now: date
 
 def send_report(*, tso: Participant, shipper_ids: Collection[int] = (), now: datetime) -> Message:
     """Report on these shippers, or on all."""
-    chosen = Limit.objects.filter(tso=tso, end__gt=now).exclude(status=Status.CANCELLED)
-    if shipper_ids:
-        chosen = chosen.filter(shipper__in=shipper_ids)
-    limits = list(chosen.select_related("shipper").order_by("shipper__eic", "id"))
+    # Limits and uses are read in several queries, which must not see half of a change.
+    lock(Lock.CREDIT, tso.pk)
+    chosen, today = (
+        Q(tso=tso) & (Q(shipper__in=shipper_ids) if shipper_ids else Q()),
+        gas_day_of(now),
+    )
+    current = Limit.objects.filter(chosen, end__gt=now).select_related("shipper")
+    every_limit = list(current.order_by("shipper__eic", "id"))
+    limits = [limit for limit in every_limit if not limit.is_cancelled]
+    gaps = [*_uncovered(chosen, today), *_outside_use_on_cancelled(every_limit)]
     if not limits:
-        raise NothingToReport
+        raise NothingToReport(gaps)
     document = CreditLimits(
         identification=new_identification("USE", now),
         version=1,
@@ -57,11 +68,15 @@ def send_report(*, tso: Participant, shipper_ids: Collection[int] = (), now: dat
         validity=hull(limit.period for limit in limits),
         **from_platform(tso),
         shippers=tuple(
-            ShipperLimits(party=shipper.identifier, limits=tuple(map(_reported, own)))
+            ShipperLimits(
+                party=shipper.identifier, limits=tuple(_reported(each, today) for each in own)
+            )
             for shipper, own in groupby(limits, key=lambda limit: limit.shipper)
         ),
     )
-    return outbox.send([outbox.Outgoing(tso, document)], now=now)[0]
+    (report,) = outbox.send([outbox.Outgoing(tso, document)], now=now)
+    ReportGap.objects.bulk_create(ReportGap(report=report, text=text) for text in gaps)
+    return report
 
 
 def send_daily(tso_id: int, now: datetime) -> None:
@@ -85,13 +100,32 @@ def save_settings(*, settings: CreditSettings, actor: Actor, now: datetime) -> N
     due_work.schedule(DAILY, settings.tso_id, due_at=gas_day(gas_day_of(now)).end)
 
 
-def _reported(limit: Limit) -> StatedLimit:
+def _uncovered(chosen: Q, today: date) -> Iterator[str]:
+    uses = Use.objects.filter(chosen, uncovered_until__gt=today, is_sealed=False)
+    for use, held in lines.placements(uses.select_related("shipper")).items():
+        for days, amount in held.uncovered.within(Days(today)):
+            yield (
+                f"{use} of {use.shipper} under {use.framework}: "
+                f"{formats.money(amount, use.currency)} uncovered on {first_to_last(days)}"
+            )
+
+
+def _outside_use_on_cancelled(limits: Sequence[Limit]) -> Iterator[str]:
+    for limit in limits:
+        if limit.is_cancelled and limit.outside_use:
+            yield (
+                f"Cancelled limit {limit} of {limit.shipper} under {limit.framework}: "
+                f"{formats.money(limit.outside_use, limit.currency)} used outside the platform"
+            )
+
+
+def _reported(limit: Limit, today: date) -> StatedLimit:
     return StatedLimit(
         identification=limit.identification,
         framework=limit.framework,
         status=limit.status,
         currency=limit.currency,
         amount=limit.amount,
-        used=limit.balance.used,
+        used=limit.at_fullest(today).used,
         period=limit.period,
     )

@@ -69,7 +69,7 @@ def faults_traced_to(rows: Sequence[Row], document: CreditLimits) -> Iterator[No
 
         def traced(fault: Fault) -> Fault:
             index = bisect_right(first_lines, fault.line or 0) - 1
-            element = rows[index].place if index >= 0 else ""
+            element = rows[index].place if 0 <= index < len(rows) else ""
             return Fault(fault.reason, fault.message, element=element)
 
         raise Refusal.of(*map(traced, refusal.faults)) from None

@@ -1,35 +1,45 @@
-"""Drawing on credit and releasing it. Both are safe to repeat.
+"""Drawing on credit, and changing or releasing a use. All three are safe to repeat.
 
 Sealed use counts against bids only, so that nothing the TSO tries depends on it.
 """
 
-from collections import defaultdict
 from collections.abc import Collection
 from datetime import date, datetime
 from decimal import Decimal
+from enum import Enum
 
 from django.db import transaction
-from django.db.models import QuerySet
 
-from credit import ledger
-from credit.headroom import balance_of, spread
-from credit.models import LedgerEntry, Limit, Use, valid_on
+from credit.headroom import Placement, Shortfall, Terms, place
+from credit.ledger import Posting
+from credit.models import LedgerEntry, Use
 from database.locks import Lock, lock
 from edigas.codes import Reason
 from edigas.faults import Refusal, quoted
 from edigas.values import plain
 from registry.models import Participant
-from registry.quantities import total
+
+Step = LedgerEntry.Step
+
+
+class Unchanged(Enum):
+    """For a term that is not given, where None would take it away."""
+
+    TERM = "unchanged"
 
 
 class OverLimit(Refusal):
-    def __init__(self, use: Use, headroom: Decimal) -> None:
-        super().__init__(
-            Reason.SEMANTIC,
-            f"{plain(use.amount)} {use.currency} of credit is needed, but the headroom under "
-            f"{quoted(use.framework)} on gas day {use.gas_day} is {plain(headroom)}.",
+    def __init__(self, use: Use, shortfall: Shortfall) -> None:
+        least, more = shortfall.least, " more" if use.pk else ""
+        words = (
+            f"{plain(shortfall.needed)} {use.currency}{more} of credit is needed, but the headroom "
+            f"under {quoted(use.framework)} on gas day {shortfall.gas_day} is "
+            f"{plain(shortfall.headroom)}."
         )
-        self.headroom = headroom
+        if least.headroom < shortfall.headroom:
+            words += f" On gas day {least.gas_day} it is {plain(least.headroom)}."
+        super().__init__(Reason.SEMANTIC, words)
+        self.use, self.shortfall, self.headroom = use, shortfall, least.headroom
 
 
 @transaction.atomic
@@ -42,105 +52,114 @@ def draw(
     currency: str,
     amount: Decimal,
     gas_day: date,
+    until: date | None = None,
     now: datetime,
     origin: Use.Origin = Use.Origin.BOOKING,
     is_sealed: bool = False,
 ) -> tuple[Use, bool]:
     """The use, and whether it is new. A repeat never draws again, even after a release."""
-    if amount <= 0:
-        raise Refusal(Reason.WRONG_QUANTITY, "The amount of a use is above zero.")
+    require_sound(Terms(amount, gas_day, until))
     lock(Lock.CREDIT, tso.pk)
     name = {"tso": tso, "origin": origin, "reference": reference}
-    account = {"shipper": shipper, "framework": framework, "currency": currency}
-    terms = {**account, "amount": amount, "gas_day": gas_day}
+    use = Use(
+        **name,
+        shipper=shipper,
+        framework=framework,
+        currency=currency,
+        amount=amount,
+        gas_day=gas_day,
+        until=until,
+        drawn_at=now,
+        is_sealed=is_sealed,
+    )
     if earlier := Use.objects.filter(**name).first():
-        if any(getattr(earlier, field) != value for field, value in terms.items()):
+        if use.line != earlier.line or use.terms not in (earlier.terms, earlier.first_terms):
             message = f"{quoted(reference)} already names another use. Choose a new reference."
             raise Refusal(Reason.SEMANTIC, message)
         return earlier, False
-
-    use = Use(**name, **terms, drawn_at=now, is_sealed=is_sealed)
-    limits = _limits_for(use, counting_sealed=origin == Use.Origin.BID_SECURITY)
-    if amount > (headroom := balance_of(limits).headroom):
-        raise OverLimit(use, headroom)
-    use.save()
-    _seat(use, now)
+    posting = Posting.about([use], now=now)
+    post_new(posting, use)
+    posting.save()
     return use, True
+
+
+@transaction.atomic
+def change(
+    *,
+    tso: Participant,
+    use_id: int,
+    amount: Decimal | Unchanged = Unchanged.TERM,
+    until: date | Unchanged | None = Unchanged.TERM,
+    now: datetime,
+) -> Use:
+    """Only the days on which it then counts for more need headroom."""
+    lock(Lock.CREDIT, tso.pk)
+    use = Use.objects.get(tso=tso, pk=use_id)
+    terms = Terms(
+        use.amount if amount is Unchanged.TERM else amount,
+        use.gas_day,
+        use.until if until is Unchanged.TERM else until,
+    )
+    posting = Posting.about([use], now=now)
+    post_change(posting, use, terms)
+    posting.save()
+    return use
 
 
 @transaction.atomic
 def release(*, tso: Participant, use_ids: Collection[int], now: datetime) -> None:
     lock(Lock.CREDIT, tso.pk)
-    standing = Use.objects.filter(tso=tso, pk__in=use_ids, released_at=None)
-    _unseat(standing, now)
-    standing.update(released_at=now)
+    if standing := list(Use.objects.filter(tso=tso, pk__in=use_ids, released_at=None)):
+        posting = Posting.about(standing, now=now)
+        for use in sorted(standing, key=lambda use: use.pk):
+            post_release(posting, use)
+        posting.save()
 
 
-@transaction.atomic
-def unseal(*, tso: Participant, use_ids: Collection[int], now: datetime) -> list[Use]:
-    """Those that still stand are drawn openly, even beyond the limits. Returns any with none."""
-    lock(Lock.CREDIT, tso.pk)
-    sealed = Use.objects.filter(tso=tso, pk__in=use_ids, is_sealed=True)
-    standing = sealed.filter(released_at=None).order_by("id")
-    _unseat(standing, now)
-    uses, uncovered = list(standing), []
-    sealed.update(is_sealed=False)
-    for use in uses:
-        use.is_sealed = False
-        if not _seat(use, now):
-            uncovered.append(use)
-    return uncovered
+def post_new(posting: Posting, use: Use) -> None:
+    line = posting.line(use.line, with_sealed=use.origin == Use.Origin.BID_SECURITY)
+    placed = place(use.terms, line, today=posting.today)
+    if isinstance(placed, Shortfall):
+        raise OverLimit(use, placed)
+    posting.post(use, placed, Step.RECORDED)
 
 
-def reseat_sealed(*, tso: Participant, shipper_ids: Collection[int], now: datetime) -> None:
-    """The TSO may change a limit under a sealed use, since a refusal would reveal that."""
-    for use in Use.objects.filter(tso=tso, is_sealed=True, released_at=None).order_by("id"):
-        if use.shipper_id in shipper_ids:
-            own = Use.objects.filter(pk=use.pk)
-            seats = {limit_id for _, limit_id in _seats(own)}
-            if not seats or not seats <= {each.pk for each in _limits_for(use)}:
-                _unseat(own, now)
-                _seat(use, now)
+def post_change(posting: Posting, use: Use, terms: Terms) -> None:
+    require_sound(terms)
+    if use.released_at:
+        message = f"{quoted(use.reference)} is released. Record a new use, with a new reference."
+        raise Refusal(Reason.SEMANTIC, message)
+    before, held = use.terms, posting.held_by(use)
+    if terms == before:
+        return
+    placed = place(terms, posting.line(use.line), today=posting.today, before=before, held=held)
+    if isinstance(placed, Shortfall):
+        raise OverLimit(use, placed)
+    first = use.first_terms
+    use.first_amount, use.first_until = first.amount, first.until
+    use.amount, use.until = terms.amount, terms.until
+    posting.post(use, placed, step_between(before, terms))
 
 
-def _limits_for(use: Use, *, counting_sealed: bool = True) -> list[Limit]:
-    limits = Limit.objects.filter(
-        valid_on(use.gas_day),
-        tso=use.tso_id,
-        shipper=use.shipper_id,
-        framework=use.framework,
-        currency=use.currency,
-    ).order_by("id")
-    return list(limits.with_sealed_use() if counting_sealed else limits)
+def post_release(posting: Posting, use: Use) -> None:
+    use.released_at = posting.now
+    posting.post(use, Placement(), Step.RELEASED)
 
 
-def _seat(use: Use, now: datetime) -> bool:
-    """What no headroom covers overdraws the latest limit. False if there is no limit at all."""
-    limits = _limits_for(use, counting_sealed=use.is_sealed)
-    draws = dict(spread(use.amount, limits))
-    if limits and (rest := use.amount - total(draws.values())):
-        draws[limits[-1]] = draws.get(limits[-1], Decimal(0)) + rest
-    posting = ledger.UsePosting(now)
-    for limit, drawn in draws.items():
-        posting.add(limit, use, drawn)
-    posting.save()
-    return bool(limits)
+def require_sound(terms: Terms) -> None:
+    if terms.amount <= 0:
+        raise Refusal(Reason.WRONG_QUANTITY, "The amount of a use is above zero.")
+    if terms.until and terms.until <= terms.gas_day:
+        raise Refusal(
+            Reason.BAD_PERIOD,
+            f"A use ends after its first gas day, {terms.gas_day}. Its end is not included, so "
+            "give the day after the last.",
+        )
 
 
-def _unseat(uses: QuerySet[Use], now: datetime) -> None:
-    seats = _seats(uses)
-    limits = Limit.objects.in_bulk({limit_id for _, limit_id in seats})
-    posting = ledger.UsePosting(now)
-    for (use, limit_id), drawn in seats.items():
-        posting.add(limits[limit_id], use, -drawn)
-    posting.save()
-
-
-def _seats(uses: QuerySet[Use]) -> dict[tuple[Use, int], Decimal]:
-    """How much each use draws from each limit, by the limit's id."""
-    drawn: dict[tuple[Use, int], Decimal] = defaultdict(Decimal)
-    for each in LedgerEntry.objects.filter(use__in=uses).select_related("use").order_by("id"):
-        assert each.use and each.moved is not None
-        is_draw = each.kind == LedgerEntry.Kind.DRAWN
-        drawn[each.use, each.limit_id] += each.moved if is_draw else -each.moved
-    return {seat: amount for seat, amount in drawn.items() if amount}
+def step_between(before: Terms, after: Terms) -> Step:
+    if before.until == after.until:
+        return Step.RAISED if after.amount > before.amount else Step.LOWERED
+    if before.amount == after.amount and before.until and after.until:
+        return Step.EXTENDED if after.until > before.until else Step.SHORTENED
+    return Step.CHANGED

@@ -1,20 +1,21 @@
-"""Warnings of credit that is nearly used up, overdrawn or about to expire."""
+"""Warnings of credit that is nearly used up, overdrawn, uncovered or about to expire."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from datetime import datetime, timedelta
+from collections.abc import Iterator, Mapping
+from datetime import date, datetime, timedelta
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.urls import reverse
 
-from credit import emails, ledger
-from credit.headroom import timeline
-from credit.models import CreditSettings, CreditWarning, Limit
-from credit.validity import first_and_last_gas_day
+from credit import emails, ledger, lines
+from credit.headroom import CreditLine, Days
+from credit.models import CreditSettings, CreditWarning, Limit, LineKey, concerning
+from credit.validity import first_to_last
 from database.locks import Lock, lock
-from edigas.gas_days import gas_day, gas_day_of
+from edigas.gas_days import gas_day, gas_day_of, gas_day_start
 from exchange.jobs import due_work
 from exchange.outbound import alerts
+from registry.actors import Actor
 from registry.models import Participant
 from ui import formats
 
@@ -39,13 +40,42 @@ def review_changes(tso_id: int, now: datetime) -> None:
     due_work.schedule_if_absent(ledger.REVIEW, tso_id, due_at=gas_day(gas_day_of(now)).end)
 
 
+def standing_for(
+    actor: Actor, now: datetime, which: Q = Q()
+) -> QuerySet[CreditWarning] | list[CreditWarning]:
+    """The newest first, with today's figures even where the review of a change is still to come.
+
+    A warning that this review will raise has no id yet.
+    """
+    stored = CreditWarning.objects.open_for(actor).filter(which)
+    changed = Limit.objects.filter(concerning(actor), which, awaits_review=True)
+    shippers: dict[int, set[int]] = defaultdict(set)
+    for tso_id, shipper_id in changed.values_list("tso", "shipper").distinct():
+        shippers[tso_id].add(shipper_id)
+    if not shippers:
+        return stored
+    found = {
+        (tso, *key): text
+        for tso in Participant.objects.filter(pk__in=shippers)
+        for key, text in _found(tso, Q(shipper__in=shippers[tso.pk]), now).items()
+    }
+    standing = []
+    for each in stored:
+        if each.shipper_id in shippers.get(each.tso_id, ()):
+            each.text = found.pop((each.tso, each.shipper_id, each.kind, each.subject), "")
+        standing += [each] if each.text else []
+    parties = Participant.objects.in_bulk({shipper for _, shipper, _, _ in found})
+    coming = [
+        CreditWarning(tso=tso, shipper=parties[shipper], kind=kind, text=text)
+        for (tso, shipper, kind, _), text in found.items()
+    ]
+    return coming + standing
+
+
 def _review(tso_id: int, shippers: Q, now: datetime) -> None:
     """Raise what has become true, and clear what no longer is."""
-    tso, today = Participant.objects.get(pk=tso_id), gas_day(gas_day_of(now))
-    settings = CreditSettings.of(tso)
-    limits = list(Limit.objects.filter(shippers, tso=tso, end__gt=today.start))
-    found = dict([*_use_warnings(limits, settings, now), *_expiry_warnings(limits, settings, now)])
-
+    tso = Participant.objects.get(pk=tso_id)
+    found = _found(tso, shippers, now)
     standing = CreditWarning.objects.filter(shippers, tso=tso, cleared_at=None)
     passed, reworded = [], []
     for warning in standing:
@@ -66,55 +96,77 @@ def _review(tso_id: int, shippers: Q, now: datetime) -> None:
     _announce(tso, raised, now)
 
 
+def _found(tso: Participant, shippers: Q, now: datetime) -> dict[Key, str]:
+    settings, today, own = CreditSettings.of(tso), gas_day_of(now), shippers & Q(tso=tso)
+    limits = list(Limit.objects.filter(own, end__gt=gas_day_start(today)))
+    credit = lines.assemble(limits, lines.uncovered_in(own, since=today))
+    found: dict[Key, str] = {}
+    for key, line in credit.items():
+        found.update(_use_warnings(key, line, settings, today))
+    found.update(_expiry_warnings(limits, credit, settings, now))
+    return found
+
+
 def _use_warnings(
-    limits: list[Limit], settings: CreditSettings, now: datetime
+    key: LineKey, line: CreditLine, settings: CreditSettings, today: date
 ) -> Iterator[tuple[Key, str]]:
-    accounts: dict[tuple[int, str, str], list[Limit]] = defaultdict(list)
-    for limit in limits:
-        accounts[limit.shipper_id, limit.framework, limit.currency].append(limit)
-    today = gas_day_of(now)
-    for (shipper, framework, currency), own in accounts.items():
-        ahead = [(max(first, today), each) for first, after, each in timeline(own) if after > today]
-        overdrawn = [(day, each) for day, each in ahead if each.is_overdrawn]
-        full = [
-            (day, each)
-            for day, each in ahead
-            if (each.percent_used or 0) >= settings.warning_percent
-        ]
-        if overdrawn or full:
-            day, balance = (overdrawn or full)[0]
-            kind = Kind.OVERDRAWN if overdrawn else Kind.NEARLY_FULL
-            yield (
-                (shipper, kind, f"{framework} {currency}"),
-                f"{formats.money(balance.used, currency)} of "
-                f"{formats.money(balance.limit, currency)} "
-                f"is used under {framework} on gas day {formats.day(day)}.",
-            )
+    subject = f"{key.framework} {key.currency}"
+    uncovered = list(line.uncovered.within(Days(today)))
+    if uncovered:
+        days = Days(uncovered[0][0].first, uncovered[-1][0].until)
+        amount = formats.money(line.uncovered.highest(days), key.currency)
+        yield (
+            (key.shipper_id, Kind.OVERDRAWN, f"{subject}, uncovered"),
+            f"Use outlasts its cover under {key.framework}: "
+            f"{'up to ' if len(uncovered) > 1 else ''}{amount} is uncovered on "
+            f"{first_to_last(days)}.",
+        )
+    ahead = [(days.first, each) for days, each in line.timeline(Days(today))]
+    covered = [(day, each) for day, each in ahead if not each.uncovered_use]
+    overdrawn = [(day, each) for day, each in covered if each.is_overdrawn]
+    full = [
+        (day, each) for day, each in covered if (each.percent_used or 0) >= settings.warning_percent
+    ]
+    if overdrawn or full:
+        day, balance = (overdrawn or full)[0]
+        yield (
+            (key.shipper_id, Kind.OVERDRAWN if overdrawn else Kind.NEARLY_FULL, subject),
+            f"{formats.money(balance.used, key.currency)} of "
+            f"{formats.money(balance.limit, key.currency)} "
+            f"is used under {key.framework} on gas day {formats.day(day)}.",
+        )
 
 
 def _expiry_warnings(
-    limits: list[Limit], settings: CreditSettings, now: datetime
+    limits: list[Limit],
+    credit: Mapping[LineKey, CreditLine],
+    settings: CreditSettings,
+    now: datetime,
 ) -> Iterator[tuple[Key, str]]:
     horizon = now + timedelta(days=settings.expiry_days)
     for limit in limits:
-        if limit.balance.limit > 0 and now < limit.end <= horizon:
-            _, last = first_and_last_gas_day(limit.period)
-            yield (
-                (limit.shipper_id, Kind.EXPIRING, f"{limit} {limit.end:%Y-%m-%d}"),
-                f"Limit {limit} of {formats.money(limit.amount, limit.currency)} "
-                f"expires on {formats.moment(limit.end)}. Its last gas day is {formats.day(last)}.",
+        if now < limit.end <= horizon and limit.throughout().limit > 0:
+            text = (
+                f"Limit {limit} of {formats.money(limit.amount, limit.currency)} expires on "
+                f"{formats.moment(limit.end)}. Its last gas day is {formats.day(limit.days.last)}."
             )
+            if left := limit.platform_use + credit[limit.line].uncovered.on(limit.days.until):
+                text += (
+                    f" Unless it is released, {formats.money(left, limit.currency)} of use has no "
+                    "cover after that."
+                )
+            yield (limit.shipper_id, Kind.EXPIRING, f"{limit} {limit.end:%Y-%m-%d}"), text
 
 
 def _announce(tso: Participant, raised: list[CreditWarning], now: datetime) -> None:
     """One alert for the TSO, and one for each shipper with its own warnings only."""
     shippers = Participant.objects.in_bulk({warning.shipper_id for warning in raised})
-    lines: dict[Participant, list[str]] = defaultdict(list)
+    told: dict[Participant, list[str]] = defaultdict(list)
     for warning in raised:
         shipper, words = shippers[warning.shipper_id], f"{warning.get_kind_display()}: {warning}"
-        lines[shipper].append(words)
-        lines[tso].append(f"{shipper}. {words}")
-    for party, own in lines.items():
+        told[shipper].append(words)
+        told[tso].append(f"{shipper}. {words}")
+    for party, own in told.items():
         more = len(own) - _LINES_IN_AN_EMAIL
         alerts.raise_alert(
             to=[party],
@@ -124,4 +176,4 @@ def _announce(tso: Participant, raised: list[CreditWarning], now: datetime) -> N
             now=now,
             on_screen=False,
         )
-    emails.warn(tso, lines, now=now)
+    emails.warn(tso, told, now=now)

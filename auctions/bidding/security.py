@@ -6,7 +6,7 @@ from decimal import ROUND_UP, Decimal
 from django.db.models import Q, QuerySet
 
 from auctions.models import Allocation, Auction, Bid
-from credit import uses
+from credit import moves, uses
 from credit.models import Use
 from edigas.gas_days import gas_day_of
 from exchange.outbound import alerts
@@ -66,7 +66,7 @@ def release_losers(auction: Auction, now: datetime) -> set[int]:
     uses.release(tso=auction.tso, use_ids=_securities(secured.exclude(winners)), now=now)
     if not auction.has_result:
         return set()
-    for use in uses.unseal(tso=auction.tso, use_ids=_securities(secured), now=now):
+    for use in moves.unseal(tso=auction.tso, use_ids=_securities(secured), now=now):
         alerts.raise_alert(
             to=[auction.tso, use.shipper],
             subject=f"No limit covers the security of {use.shipper} in auction {auction.pk}",

@@ -1,15 +1,18 @@
-"""What a TSO's staff can change."""
+"""What a TSO's staff can change about limits, reports and warnings."""
 
 from django.contrib import messages
+from django.db.models import Q
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.template.defaultfilters import pluralize
 from django.utils import timezone
 
-from credit import loads, reports, statements
-from credit.forms import LimitForm, LimitsFileForm, ReportForm, SettingsForm
+from credit import effects, reports, statements
+from credit.forms.limits import LimitChangeForm, LimitForm, LimitsFileForm, ReportForm, SettingsForm
+from credit.loads.limits import load_limits
 from credit.models import CreditSettings, Limit
+from credit.views.telling import tell_of_effects
 from edigas.codes import DocumentCode
 from exchange.inbound import intake
 from exchange.inbound.identity import new_identification, next_version
@@ -24,18 +27,24 @@ from ui.uploads import progress_shown, tell_of_load
 def edit_limit(request: Request, pk: int | None = None) -> HttpResponse:
     tso, now = request.actor.party, timezone.now()
     initial = {"identification": new_identification("LIM", now), "version": 1}
+    form: LimitForm
     if pk:
-        initial |= LimitForm.initial_for(get_object_or_404(Limit, pk=pk, tso=tso))
-    form = LimitForm(tso, initial=initial, **posted(request))
-    if form.is_valid() and not pk:
-        form.refuse_to_overwrite()
+        limit = get_object_or_404(Limit, pk=pk, tso=tso)
+        form = LimitChangeForm(limit, initial=initial, **posted(request))
+    else:
+        form = LimitForm(tso, initial=initial, **posted(request))
+        if form.is_valid():
+            form.refuse_to_overwrite()
     if form.is_valid():
+        shipper = form.cleaned_data["shipper"]
         with refusals_shown_on(form):
             document = statements.document_of([form.row], form.header(tso, now))
-            intake.submit(document, actor=request.actor, now=now)
+            with effects.watching(tso, Q(shipper=shipper), now=now) as changed:
+                intake.submit(document, actor=request.actor, now=now)
+            tell_of_effects(request, changed)
             messages.success(request, form.outcome)
-            return redirect("credit:account", tso.pk, form.cleaned_data["shipper"].pk)
-    title = "Change a credit limit" if pk else "State a credit limit"
+            return redirect("credit:account", tso.pk, shipper.pk)
+    title = f"Change a credit limit of {limit.shipper}" if pk else "State a credit limit"
     return form_page(request, form, title=title, submit="Send")
 
 
@@ -54,16 +63,18 @@ def upload_limits(request: Request) -> HttpResponseBase:
         if not (form.is_confirmed and data["version"]):
             data["version"] = next_version(tso, DocumentCode.CREDIT_LIMITS, data["identification"])
         with refusals_shown_on(form), progress_shown(request):
-            load = loads.load_limits(
+            load = load_limits(
                 content=form.content,
                 encoding=data["encoding"],
                 header=form.header(tso, now),
+                cancels_taken_over=data["cancels_taken_over"],
                 actor=request.actor,
                 now=now,
                 dry_run=not form.is_confirmed,
             )
             if form.is_confirmed:
                 count = load.reading.rows
+                tell_of_effects(request, load.effects)
                 tell_of_load(request, f"Loaded {count} limit{pluralize(count)}.", load)
                 return redirect("credit:overview")
             context["preview"] = load

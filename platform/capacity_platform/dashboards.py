@@ -14,8 +14,7 @@ from auctions.models.auction import AuctionQuerySet
 from auctions.stakes import with_stakes
 from capacity_platform import vitals
 from congestion.models import Congestion
-from credit import positions
-from credit.models import CreditWarning
+from credit import positions, warnings
 from curtailment.models import Curtailment
 from edigas.gas_days import gas_day_of
 from exchange.models import Message
@@ -33,7 +32,7 @@ def home(request: Request) -> HttpResponse:
     if actor.is_operator:
         role, context = "operator", _operator(actor, now)
     elif actor.is_tso:
-        role, context = "tso", _tso(actor)
+        role, context = "tso", _tso(actor, now)
     elif actor.is_shipper:
         role, context = "shipper", _shipper(actor, now)
     else:
@@ -79,13 +78,13 @@ def _first_steps() -> list[tuple[str, str, bool]]:
     ]
 
 
-def _tso(actor: Actor) -> dict[str, Any]:
+def _tso(actor: Actor, now: datetime) -> dict[str, Any]:
     own = _auctions(actor).filter(tso=actor.party)
     return {
         **with_stakes(
             actor, running=own.closing_first()[:_SHOWN], finished=own.finished()[:_SHOWN]
         ),
-        "warnings": CreditWarning.objects.open_for(actor)[:_ALERTS_SHOWN],
+        "warnings": warnings.standing_for(actor, now)[:_ALERTS_SHOWN],
         "congestions": Congestion.objects.visible_to(actor).buying().for_listing()[:_SHOWN],
         "curtailments": _curtailments(actor),
     }
@@ -100,7 +99,7 @@ def _shipper(actor: Actor, now: datetime) -> dict[str, Any]:
             finished=auctions.finished().with_bids_of(actor.party)[:_SHOWN],
         ),
         "positions": positions.on_gas_day(actor, gas_day_of(now)),
-        "warnings": CreditWarning.objects.open_for(actor)[:_ALERTS_SHOWN],
+        "warnings": warnings.standing_for(actor, now)[:_ALERTS_SHOWN],
     }
 
 

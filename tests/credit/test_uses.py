@@ -9,12 +9,8 @@ from exchange.outbound import courier
 from tests.support import documents as make
 from tests.support import forms
 from tests.support.codes import STRANGER, A, B
+from tests.support.credit import draw
 from tests.support.races import meet_after, no_lock, together
-
-
-def draw(market, reference, amount, **changes):
-    terms = {"shipper": A, "framework": "F", "currency": "EUR", "gas_day": "2027-03-26", **changes}
-    return market.tso.call("credit/uses/", reference=reference, amount=amount, **terms)
 
 
 def test_drawing_and_releasing_are_safe_to_repeat(market):
@@ -129,7 +125,7 @@ def test_fifty_concurrent_uses_with_room_for_ten_admit_ten(transactional_db, mar
 @pytest.mark.postgres
 def test_without_the_lock_two_uses_would_overdraw(transactional_db, market, monkeypatch):
     market.send(make.limits(make.limit(A, "L", 10)))
-    meet_after(monkeypatch, uses, "balance_of", is_locked=False)
+    meet_after(monkeypatch, uses, "place", is_locked=False)
     monkeypatch.setattr(uses, "lock", no_lock)
     answers = together(*(partial(draw, market, reference, "10") for reference in "12"))
     assert [answer.status_code for answer in answers] == [201, 201]

@@ -4,7 +4,7 @@ import pytest
 
 import ebms
 from auctions.models import Auction, Bid
-from credit.models import Limit
+from credit.models import Limit, Use
 from curtailment.models import Curtailment, Notice
 from exchange.models import Message
 from outages.models import Outage
@@ -60,6 +60,7 @@ def busy(market, settings, tmp_path, request):
         hidden=Auction.objects.latest("id").pk,
         bid=Bid.objects.get().pk,
         limit=Limit.objects.get().pk,
+        use=Use.objects.get().pk,
         curtailment=Curtailment.objects.latest("id").pk,
         notice=Notice.objects.earliest("id").pk,
         message=Message.objects.mailbox_of(market.a.participant).earliest("id").pk,

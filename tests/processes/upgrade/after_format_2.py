@@ -5,6 +5,7 @@ import sys
 from datetime import timedelta
 from pathlib import Path
 
+import dropped_uses
 import time_machine
 from django.conf import settings
 from django.core.management import call_command
@@ -31,8 +32,10 @@ def main():
             for code, before in json.loads(Path("shown.json").read_text()).items():
                 assert_still_shown(before, shown_to(code) | shown_in_format_2(code), code)
             transaction.set_rollback(True)
+        dropped_uses.check_they_count_at_once()
         deliver_what_waited()
         carry_on(traveller)
+        dropped_uses.check_they_have_moved_and_all_are_told()
 
 
 def deliver_what_waited():

@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 
+import dropped_uses
 import time_machine
 from django.conf import settings
 from django.core.management import call_command
@@ -34,6 +35,7 @@ def main(endpoint):
         partner.agree(market.a)
         partner.close()
         Path("partner.pem").write_bytes(partner.keys.signing.to_pem())
+        dropped_uses.fill()
         fill(market, traveller, endpoint)
         call_command("backup", "backup", stdout=sys.stderr)
         with transaction.atomic():

@@ -15,11 +15,10 @@ from ui.fields import (
     AmountField,
     CodeField,
     CurrencyField,
-    DayField,
     ReferenceField,
 )
 from ui.forms import Form, ModelForm, side_by_side
-from ui.periods import EndField, MomentField, PeriodEntry, StartField
+from ui.periods import EndField, PeriodEntry, StartField
 from ui.pickers import MultiPicker, Picker
 from ui.uploads import SpreadsheetForm
 
@@ -71,12 +70,15 @@ class LimitForm(DocumentForm):
         return Layout(
             "identification",
             "version",
-            side_by_side("shipper", "status"),
+            self._first_row(),
             side_by_side("limit", "framework"),
             "is_other_framework",
             side_by_side("amount", "currency", "used"),
             PeriodEntry(),
         )
+
+    def _first_row(self) -> Any:
+        return side_by_side("shipper", "status")
 
     def refuse_to_overwrite(self) -> None:
         """Limits add up, so someone who states a new one does not mean to replace another."""
@@ -104,21 +106,50 @@ class LimitForm(DocumentForm):
             return f"Cancelled limit {data['limit']}."
         return f"Saved limit {data['limit']}. {in_gas_days(Interval(data['start'], data['end']))}."
 
-    @staticmethod
-    def initial_for(limit: Limit) -> dict[str, Any]:
-        copied = ("framework", "currency", "amount", "start", "end")
-        return {
-            **{name: getattr(limit, name) for name in copied},
-            "shipper": limit.shipper.eic,
-            "limit": limit.identification,
-            "status": Status.ACTIVE if limit.is_cancelled else Status.CHANGED,
+
+class LimitChangeForm(LimitForm):
+    """Of one stored limit. With another name or shipper it would overwrite a different one."""
+
+    def __init__(self, limit: Limit, *, initial: dict[str, Any], **kwargs: Any) -> None:
+        self.named = {"shipper": limit.shipper, "limit": limit.identification}
+        figures = {
+            name: getattr(limit, name)
+            for name in ("framework", "currency", "amount", "start", "end")
         }
+        super().__init__(
+            limit.tso,
+            initial={
+                **initial,
+                **figures,
+                **self.named,
+                "status": Status.ACTIVE if limit.is_cancelled else Status.CHANGED,
+            },
+            watched=figures,
+            facts={"The limit": "cancelled" if limit.is_cancelled else "in force"},
+            **kwargs,
+        )
+        self.fields["limit"].widget.attrs["readonly"] = True
+        self.fields["shipper"].widget = forms.HiddenInput()
+
+    def clean(self) -> dict[str, Any]:
+        if any(self.cleaned_data.get(name) != value for name, value in self.named.items()):
+            raise forms.ValidationError(
+                "A limit keeps its name and its shipper. Cancel it and state a new one."
+            )
+        return super().clean()
+
+    def _first_row(self) -> Any:
+        return "status"
 
 
 class LimitsFileForm(SpreadsheetForm, DocumentForm):
     identification = ReferenceField(
         label="Name of this list",
         help_text="Give an earlier list's name to replace it: limits left out are then withdrawn.",
+    )
+    cancels_taken_over = forms.BooleanField(
+        label="Also cancel left-out limits that a form or another list has changed since",
+        required=False,
     )
     # Set by the preview, so that confirming twice has one effect.
     version = forms.IntegerField(
@@ -138,17 +169,6 @@ class ReportForm(Form):
         super().__init__(**kwargs)
         with_limits = Limit.objects.filter(tso=tso).values("shipper")
         self.fields["shippers"].queryset = Participant.objects.filter(pk__in=with_limits)  # type: ignore[attr-defined]
-
-
-class PositionFilter(Form):
-    gas_day = DayField(required=False)
-    shipper = forms.CharField(required=False)
-    order = forms.ChoiceField(
-        label="Sort by",
-        required=False,
-        choices=[("", "Fullest first"), ("emptiest", "Emptiest first"), ("name", "Name")],
-    )
-    known_at = MomentField(label="As known at", required=False)
 
 
 class SettingsForm(ModelForm):

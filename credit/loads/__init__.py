@@ -1,0 +1,1 @@
+"""Loading spreadsheets, and saying what that does, with what hurts first."""
