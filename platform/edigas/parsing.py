@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from io import BytesIO
 from itertools import chain
 from typing import Any, TypeVar, cast
@@ -44,7 +44,8 @@ class Tree:
 
     def __init__(self, content: bytes) -> None:
         self._unparsed = BytesIO(_screened(content))
-        self._is_whole = len(content) <= _PIECE
+        self._is_in_pieces = len(content) > _PIECE
+        self._is_whole = not self._is_in_pieces
         # The elements that were handed out before their end was parsed.
         self._begun: set[etree._Element] = set()
         if self._is_whole:
@@ -59,6 +60,16 @@ class Tree:
     def children(self, parent: etree._Element) -> Iterable[etree._Element]:
         """Each comes with its text. Its tail is there once its own children have been walked."""
         return self._arriving_children(parent) if parent in self._begun else parent
+
+    def release(self) -> None:
+        """A parser and its last document hold each other until Python next looks for cycles.
+        Given a tiny one to hold instead, it lets this tree go as soon as its reader does."""
+        if self._is_in_pieces:
+            with suppress(etree.XMLSyntaxError):
+                self._parser.close()
+            self._parser.feed(b"<tiny/>")
+            self._parser.close()
+            list(self._parser.read_events())
 
     def _arriving_children(self, parent: etree._Element) -> Iterator[etree._Element]:
         child: etree._Element | None = parent[0]
@@ -103,7 +114,15 @@ def walk(content: bytes, visit: Callable[[Tree], T]) -> T:
         return visit(Tree(content))
     # lxml keeps every name that a thread has parsed until that thread ends.
     with ThreadPoolExecutor(1) as passing:
-        return passing.submit(lambda: visit(Tree(content))).result()
+        return passing.submit(_visit_and_release, content, visit).result()
+
+
+def _visit_and_release(content: bytes, visit: Callable[[Tree], T]) -> T:
+    tree = Tree(content)
+    try:
+        return visit(tree)
+    finally:
+        tree.release()
 
 
 def _screened(content: bytes) -> bytes:

@@ -152,3 +152,20 @@ def test_a_long_document_must_be_well_formed_to_its_end(content):
     assert edigas.read(LONG.encode()) == LIMITS
     (fault,) = faults_of(content)
     assert "not well-formed" in fault.message
+
+
+def test_a_large_document_is_freed_without_waiting_for_the_collector():
+    script = """
+import gc, resource, sys, edigas
+gc.disable()
+content = sys.stdin.buffer.read()
+for _ in range(16):
+    edigas.read(content)
+    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
+    padded = CLEAN.replace("<version>", " " * 4_000_000 + "<version>").encode()
+    # A child starts with its parent's peak, so a small one stands between.
+    relay = "import subprocess, sys; subprocess.run([sys.executable, '-c', sys.argv[1]])"
+    done = subprocess.run([sys.executable, "-c", relay, script], input=padded, capture_output=True)
+    peaks = [int(each) for each in done.stdout.split()]
+    assert peaks[15] < 1.4 * peaks[3]
