@@ -39,6 +39,7 @@ class EdigasForm(ModelForm):
     )
     distinct_identifications = forms.NullBooleanField(
         label="An auction’s specification and its two results",
+        required=False,
         widget=forms.Select(
             choices=[
                 (None, "Share an identification in 6.1, but not in 5.1"),
