@@ -42,7 +42,7 @@ class EdigasForm(ModelForm):
         required=False,
         widget=forms.Select(
             choices=[
-                (None, "Share an identification in 6.1, but not in 5.1"),
+                (None, "Share one only in 6.1"),
                 (True, "Have an identification each"),
                 (False, "Share an identification"),
             ]

@@ -78,7 +78,8 @@ class Node:
 
     def spelling(self, attribute: str, code: str) -> str:
         """A code of this field, as its sender would write it."""
-        value_type = self._slots()[attribute].value_type
+        slot = self._slots().get(attribute)
+        value_type = slot and slot.value_type
         return value_type.spellings.get(code, code) if isinstance(value_type, Recoded) else code
 
     def _slots(self) -> dict[str, "Slot"]:

@@ -60,7 +60,8 @@ def extras_in(document: Document) -> list[Fault]:
     kept = {slot.name for slot in layout.slots.values() if slot.attribute not in layout.extras}
     found: dict[str, Fault] = {}
     for element in document.source.iter(*(f"{{*}}{name}" for name in _EXTRAS - kept)):
-        name, message = split_tag(element)[1], "Edig@s 6.1 has no such element."
+        name = split_tag(element)[1]
+        message = "Only Edig@s 5.1 has this element, and it is not carried over."
         found.setdefault(name, Fault(Reason.SEMANTIC, message, element.sourceline, name))
     return list(found.values())
 

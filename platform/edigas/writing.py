@@ -102,8 +102,8 @@ class _Writer:
                     if not self.substitute(parent, node, slot):
                         self.refuse(node, slot, str(error))
         for attribute, each in implied:
-            if values[attribute] != each.rule(values, vars(self.document)):
-                self.note_lack(node, attribute, each)
+            if values[attribute] != (understood := each.rule(values, vars(self.document))):
+                self.note_lack(node, attribute, each, understood)
 
     def substitute(self, parent: etree._Element, node: Node, slot: Slot) -> bool:
         """Put the nearest value that this version has into the last element, if there is one."""
@@ -123,8 +123,9 @@ class _Writer:
             return True
         return False
 
-    def note_lack(self, node: Node, attribute: str, implied: Implied) -> None:
-        message = f"{self.version.label} has no such element."
+    def note_lack(self, node: Node, attribute: str, implied: Implied, understood: Any) -> None:
+        outcome = f", and is understood to say {understood} here" if understood else ""
+        message = f"{self.version.label} has no such element{outcome}."
         _note(self.faults if implied.is_essential else self.omissions, node, attribute, message)
 
     def refuse(self, node: Node, slot: Slot, problem: str) -> None:

@@ -61,14 +61,14 @@ def _fields(node: Node, depth: int) -> Iterator[Field]:
             elif isinstance(value, Node):
                 yield Field(depth, f"{label}: {number}" if slot.repeats else label, None)
                 yield from _fields(value, depth + 1)
+            elif isinstance(value, Code):
+                yield Field(depth, label, f"{value.label} ({node.spelling(slot.attribute, value)})")
             elif value is not None:
                 yield Field(depth, label, _words(value))
 
 
 def _words(value: object) -> str:
     match value:
-        case Code():
-            return f"{value.label} ({value})"
         case Decimal():
             return formats.number(value)
         case datetime() if value.year >= FIRST_YEAR:

@@ -10,7 +10,7 @@ pytestmark = pytest.mark.browser
 def test_choosing_5_1_and_reading_what_a_conversion_left_out(visit, market):
     market.tso.send(old.CURTAILMENT.encode())
     admin = visit(market.a.administrator, at=Message.objects.get(way="out").get_absolute_url())
-    admin.sees("ContractReference: Edig@s 6.1 has no such element.")
+    admin.sees("ContractReference: Only Edig@s 5.1 has this")
     admin.fits("converted")
 
     admin = visit(market.a.administrator, at="/company/connection/", screen=PHONE)

@@ -6,6 +6,7 @@ from datetime import datetime
 
 from django.conf import settings
 
+from edigas.codes import EdigasVersion
 from edigas.faults import Fault
 from edigas.reading import AnyDocument
 from exchange.jobs import waking
@@ -119,4 +120,5 @@ def _message(outgoing: Outgoing, now: datetime) -> Message:
     }
     if outgoing.content:
         return Message.carrying(document, outgoing.content, **fields)
-    return rendered(document, recipient.edigas_version, left_out=outgoing.left_out, **fields)
+    version = EdigasVersion(recipient.edigas_version)
+    return rendered(document, version, left_out=outgoing.left_out, **fields)

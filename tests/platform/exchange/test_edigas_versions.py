@@ -76,7 +76,8 @@ def test_a_relay_is_converted_for_its_recipient_and_both_are_archived(market, ch
     assert (told, told.edigas_version) == (edigas.read(received.xml), chosen)
     assert "Line 12: ContractReference" in market.tso.page(received.get_absolute_url())
     page = market.a.page(sent.get_absolute_url())
-    assert ("ContractReference: Edig@s 6.1 has no such element" in page) == (chosen == "6.1")
+    assert f"Shipper ({'ZSH' if chosen == '5.1' else 'ZUV'})" in page
+    assert ("ContractReference: Only Edig@s 5.1 has this" in page) == (chosen == "6.1")
 
     market.a.send(old.ACKNOWLEDGEMENT.replace("01G", "79G").encode())
     sent.refresh_from_db()
@@ -100,6 +101,17 @@ def test_an_amu_reaches_a_5_1_tso_as_a_294(market):
     passed_on = last_to(market.tso)
     assert (passed_on.document_code, edigas.read(passed_on.xml).is_positive) == ("294", False)
     assert "no AMU" in passed_on.omissions
+
+
+def test_a_notice_in_5_1_is_acknowledged_on_screen(market):
+    for party in (market.tso, market.a):
+        party.change(edigas_version="5.1")
+    market.tso.send(old.CURTAILMENT.encode())
+    (notice,) = market.a.get("notices/")
+    market.a.web.post(f"/curtailments/notices/{notice['id']}/acknowledge/")
+    (answer,) = market.tso.mail("294")
+    assert (answer.edigas_version, answer.is_positive) == ("5.1", True)
+    assert (answer.received_identification, answer.received_code) == ("OLD-12G", "12G")
 
 
 def test_a_5_1_system_can_say_what_it_could_not_read(market):
