@@ -1,6 +1,9 @@
 """The calendar for feed readers and calendar programs. Both take the page's filters."""
 
-from datetime import UTC, datetime, timedelta
+import hashlib
+from collections.abc import Callable, Sequence
+from datetime import timedelta
+from functools import partial
 
 import icalendar
 from django.conf import settings
@@ -8,16 +11,15 @@ from django.db.models import Max
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.cache import patch_cache_control
+from django.utils.cache import get_conditional_response, patch_cache_control
 from django.utils.feedgenerator import Atom1Feed
 from django.utils.html import escape
 from django.utils.http import http_date
-from django.views.decorators.http import conditional_page
 
 from edigas.codes import EventStatus
 from outages import wording
 from outages.filters import OutageFilter
-from outages.models import Outage
+from outages.models import Outage, OutageQuerySet
 from registry.access import open_to
 from registry.actors import Audience
 
@@ -28,46 +30,73 @@ _SETTLED_AFTER = timedelta(minutes=1)
 
 
 @open_to(Audience.ANYONE)
-@conditional_page
 def atom(request: HttpRequest) -> HttpResponse:
+    def choose(outages: OutageQuerySet) -> list[Outage]:
+        return list(outages.order_by("-published_at", "-id")[:_LATEST_NEWS])
+
+    write = partial(_as_atom, address=settings.PLATFORM_URL + request.get_full_path())
+    return _feed(request, choose, write, Atom1Feed.content_type)
+
+
+@open_to(Audience.ANYONE)
+def calendar(request: HttpRequest) -> HttpResponse:
+    def choose(outages: OutageQuerySet) -> list[Outage]:
+        return [*outages.active()[:_MOST_TO_COME], *outages.finished()[:_MOST_FINISHED]]
+
+    return _feed(request, choose, _as_icalendar, "text/calendar; charset=utf-8")
+
+
+def _feed(
+    request: HttpRequest,
+    choose: Callable[[OutageQuerySet], list[Outage]],
+    write: Callable[[Sequence[Outage]], bytes],
+    content_type: str,
+) -> HttpResponse:
+    """Writing is most of the work, and is spared for a reader that is up to date."""
     filters = OutageFilter(request.GET, Outage.objects.for_listing())
     if not filters.is_valid():
-        return _refused(filters)
-    url = settings.PLATFORM_URL
-    feed = _Atom(
-        TITLE,
-        url + reverse("outages:calendar"),
-        "",
-        feed_url=url + request.get_full_path(),
-        feed_guid=url + request.get_full_path(),
+        text = filters.errors.as_text()
+        return HttpResponse(text, content_type="text/plain; charset=utf-8", status=400)
+    # Before the outages, so that it is never later than what they show.
+    modified = _last_modified()
+    outages = choose(filters.qs)
+    shown = [(each.pk, each.version, each.tso.name, each.point.name) for each in outages]
+    etag = f'W/"{hashlib.sha256(repr(shown).encode()).hexdigest()[:32]}"'
+    response = get_conditional_response(request, etag, modified) or HttpResponse(
+        write(outages), content_type=content_type
     )
-    for outage in filters.qs.order_by("-published_at", "-id")[:_LATEST_NEWS]:
+    response["ETag"] = etag
+    if modified:
+        response["Last-Modified"] = http_date(modified)
+    patch_cache_control(response, no_cache=True)
+    return response
+
+
+def _last_modified() -> int | None:
+    """None while it is recent: it has whole seconds, and an earlier change may still commit."""
+    latest = Outage.objects.aggregate(at=Max("published_at"))["at"]
+    return int(latest.timestamp()) if latest and latest <= timezone.now() - _SETTLED_AFTER else None
+
+
+def _as_atom(outages: Sequence[Outage], address: str) -> bytes:
+    page = settings.PLATFORM_URL + reverse("outages:calendar")
+    feed = Atom1Feed(TITLE, page, "", feed_url=address, feed_guid=address)
+    for outage in outages:
+        link = _link(outage)
         feed.add_item(
             f"{outage.news}: {wording.title(outage)}",
-            _link(outage),
+            link,
             escape(wording.summary(outage)),  # Atom's summary is HTML.
             author_name=outage.tso.name,
-            unique_id=_link(outage),
+            unique_id=link,
             pubdate=outage.announced_at,
             updateddate=outage.published_at,
             categories=[outage.status.label, outage.cause_label],
         )
-    return _response(feed.writeString("utf-8"), feed.content_type)
+    return feed.writeString("utf-8").encode()
 
 
-class _Atom(Atom1Feed):
-    def latest_post_date(self) -> datetime:
-        """Django dates an empty feed now, which would make it another feed on every request."""
-        return super().latest_post_date() if self.items else datetime.fromtimestamp(0, UTC)
-
-
-@open_to(Audience.ANYONE)
-@conditional_page
-def calendar(request: HttpRequest) -> HttpResponse:
-    filters = OutageFilter(request.GET, Outage.objects.for_listing())
-    if not filters.is_valid():
-        return _refused(filters)
-    outages = [*filters.qs.active()[:_MOST_TO_COME], *filters.qs.finished()[:_MOST_FINISHED]]
+def _as_icalendar(outages: Sequence[Outage]) -> bytes:
     events = icalendar.Calendar(prodid="-//capacity-platform//EN", version="2.0")
     events.add("x-wr-calname", TITLE)
     for outage in outages:
@@ -87,22 +116,7 @@ def calendar(request: HttpRequest) -> HttpResponse:
         }.items():
             event.add(name, value)
         events.add_component(event)
-    return _response(events.to_ical(), "text/calendar; charset=utf-8")
-
-
-def _refused(filters: OutageFilter) -> HttpResponse:
-    text = filters.errors.as_text()
-    return HttpResponse(text, content_type="text/plain; charset=utf-8", status=400)
-
-
-def _response(content: str | bytes, content_type: str) -> HttpResponse:
-    response = HttpResponse(content, content_type=content_type)
-    patch_cache_control(response, no_cache=True)
-    latest = Outage.objects.aggregate(at=Max("published_at"))["at"]
-    # The header has whole seconds, and a transaction that began earlier may still commit.
-    if latest and latest <= timezone.now() - _SETTLED_AFTER:
-        response["Last-Modified"] = http_date(latest.timestamp())
-    return response
+    return bytes(events.to_ical())
 
 
 def _link(outage: Outage) -> str:

@@ -91,7 +91,7 @@ class Outage(Statement):
             models.Index(fields=["start", "id"], condition=_ACTIVE, name="active_outages"),
             models.Index(fields=["end", "id"], condition=~_ACTIVE, name="finished_outages"),
             models.Index(fields=["end", "id"], name="outage_by_end"),
-            models.Index(fields=["point", "end"], name="outage_by_point"),
+            models.Index(fields=["point", "end", "start"], name="outage_by_point"),
             models.Index(fields=["tso", "end"], name="outage_by_tso"),
             models.Index(fields=["published_at", "id"], name="outage_by_publication"),
         ]

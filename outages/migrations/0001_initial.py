@@ -160,7 +160,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="outage",
-            index=models.Index(fields=["point", "end"], name="outage_by_point"),
+            index=models.Index(fields=["point", "end", "start"], name="outage_by_point"),
         ),
         migrations.AddIndex(
             model_name="outage",
