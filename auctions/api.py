@@ -110,13 +110,14 @@ class BidSerializer(ModelSerializer):
 
 
 class Bids(generics.ListAPIView):
-    """A shipper's own bids or, once they are no longer sealed, all of them for the TSO."""
+    """A shipper's own bids or, once there is a result, all of them for the TSO."""
 
     audiences = PARTICIPANTS
     serializer_class = BidSerializer
 
     def get_queryset(self) -> Any:
         actor = actor_of(self.request)
-        return bids_shown_to(
-            actor, get_object_or_404(Auction.objects.visible_to(actor), pk=self.kwargs["pk"])
-        )
+        auction = get_object_or_404(Auction.objects.visible_to(actor), pk=self.kwargs["pk"])
+        bids = bids_shown_to(actor, auction)
+        # A TSO's program may take the first bid that it sees here for a sign of the result.
+        return bids if actor.is_shipper or auction.has_result else bids.none()

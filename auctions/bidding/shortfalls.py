@@ -22,11 +22,13 @@ def warn_bidders(change: Change) -> None:
 
 def reconsider(auction: Auction, shipper: Participant, now: datetime) -> None:
     """After a bid is changed or withdrawn, which may have answered a warning in any auction."""
-    warned = Alert.objects.filter(participant=shipper, cause=OVER_OFFERED.name, dismissed_at=None)
-    if auction_ids := [each.cause_key for each in warned if each.cause_key]:
-        for each in Auction.objects.sealed().for_capacity_of(auction).filter(pk__in=auction_ids):
-            if not exposure.shortfall(each, shipper.pk):
-                warned.filter(cause_key=each.pk).update(dismissed_at=now)
+    rivals = Auction.objects.sealed().for_capacity_of(auction)
+    # Picked out here, since the database would start from all the alerts that the shipper has had.
+    warnings = Alert.objects.filter(cause=OVER_OFFERED.name, cause_key__in=rivals.values("pk"))
+    for each in warnings.filter(dismissed_at=None).only("participant", "cause_key"):
+        is_own = each.participant_id == shipper.pk
+        if is_own and not exposure.shortfall(rivals.get(pk=each.cause_key or 0), shipper.pk):
+            warnings.filter(pk=each.pk).update(dismissed_at=now)
 
 
 def _review(auction: Auction, shipper: Participant, now: datetime) -> None:

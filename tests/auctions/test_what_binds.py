@@ -104,7 +104,6 @@ def test_a_first_come_auction_shows_its_tso_each_trade_and_its_rivals_none(marke
     said = words(market.tso.web.get(page))
     assert "Bought so far 300 kWh/h for 600.00 EUR" in said
     assert "Shipper A" in said.partition("Trades")[2]
-    assert [each["shipper"] for each in market.tso.get(f"{page[1:]}bids/")] == [A]
     for rival in (market.b, market.adjacent):
         assert "Shipper A" not in rival.page(page)
         assert rival.get(f"{page[1:]}bids/") == []
