@@ -4,11 +4,12 @@ DURATION ?= 600
 SEED ?= 1
 BIN = .venv/bin
 PEER = build/as4-peer
+GENERATOR = build/client-generator
 HAS_JAVA = $(shell command -v mvn >/dev/null && command -v javac)
 # The tests start Python some hundred times, and should not compile the sources each time.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install as4-peer demo test lint bench soak
+.PHONY: install as4-peer client-generator demo test lint bench soak
 
 install: .venv/installed
 
@@ -29,10 +30,17 @@ $(PEER)/Peer.class: $(wildcard tests/as4_peer/*)
 		-DoutputDirectory="$(CURDIR)/$(PEER)"
 	javac -cp '$(PEER)/*' -d $(PEER) tests/as4_peer/*.java
 
+client-generator: $(GENERATOR)/installed
+
+$(GENERATOR)/installed: tests/client-generator.txt
+	$(PYTHON) -m venv $(GENERATOR)
+	$(GENERATOR)/bin/pip install --quiet --requirement $<
+	touch $@
+
 demo: install
 	PLATFORM_DATA_DIR=.data $(BIN)/capacity-platform demo --bind $(BIND)
 
-test: .venv/installed-dev $(if $(HAS_JAVA),as4-peer)
+test: .venv/installed-dev client-generator $(if $(HAS_JAVA),as4-peer)
 	$(BIN)/pytest --numprocesses 3 --dist worksteal --tb=short
 	TEST_DATABASE=postgres $(BIN)/pytest --numprocesses 2 --dist worksteal
 

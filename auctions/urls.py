@@ -1,4 +1,4 @@
-from django.urls import path
+from django.urls import path, re_path
 
 from auctions import api
 from auctions.statement.api import Statement
@@ -30,4 +30,10 @@ urlpatterns = [
     path("api/v1/auctions/", api.Auctions.as_view(), name="api_list"),
     path("api/v1/auctions/<int:pk>/", api.AuctionDetail.as_view(), name="api_detail"),
     path("api/v1/auctions/<int:pk>/bids/", api.Bids.as_view(), name="api_bids"),
+    # A reference may hold slashes.
+    re_path(
+        r"^api/v1/auctions/(?P<pk>[0-9]{1,18})/bids/(?P<reference>[^\x00]+)/$",
+        api.OwnBid.as_view(),
+        name="api_bid",
+    ),
 ]

@@ -7,7 +7,7 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.views import APIView
 
-from api.formats import AmountField, ModelSerializer, validated
+from api.formats import AmountField, ModelSerializer, validated, xml_answer
 from edigas.documents.common import MAX_VERSION
 from outages.filters import ApiOutageFilter
 from outages.models import Outage
@@ -64,5 +64,6 @@ class UrgentMarketMessage(APIView):
         asked = validated(VersionQuerySerializer, request.query_params)
         version = get_object_or_404(outage.versions, version=asked.get("version", outage.version))
         name = f"AOF-{outage.identification}-{version.version}.xml"
-        headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-        return HttpResponse(bytes(version.umm), content_type="application/xml", headers=headers)
+        response = xml_answer(request, bytes(version.umm))
+        response["Content-Disposition"] = f'attachment; filename="{name}"'
+        return response

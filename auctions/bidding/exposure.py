@@ -50,11 +50,12 @@ def faults(document: AuctionBid, bid: Bid) -> Iterator[Fault]:
     bids = [*_rival_bids(auction, bid.shipper_id), bid]
     positions = _holdings(auction, [bid.shipper_id])
     if bid.account and bid.account not in positions.owners:
-        raise Refusal(
-            Reason.UNKNOWN_ACCOUNT,
+        message = (
             f"{quoted(bid.account)} is none of your accounts with {auction.direction.label.lower()}"
-            f" capacity at {auction.point} in this period. Correct it, or leave it out.",
+            f" capacity at {auction.point} in this period. Correct it, or leave it out."
         )
+        attribute = "from_account" if document.from_account else "to_account"
+        raise Refusal.of(document.fault(attribute, Reason.UNKNOWN_ACCOUNT, message))
     exposures = _exposures(auction, positions, bids, {"", bid.account})
     if short := next((each for each in exposures if each.room < 0), None):
         offered, held = short.in_words(auction)

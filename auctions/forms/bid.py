@@ -6,16 +6,12 @@ from crispy_forms.layout import Layout
 from django import forms
 from django.http import QueryDict
 
-from auctions.bidding import exposure
+from auctions.bidding import documents, exposure
 from auctions.models import Auction, Bid
-from edigas.codes import DocumentCode, Status
 from edigas.documents.bid import AuctionBid
-from edigas.reading import read_as
 from exchange.forms import DocumentForm
-from exchange.inbound.handlers import to_platform
 from exchange.inbound.identity import new_identification
 from registry.models import Participant
-from registry.validation import own_or_eic_code
 from ui.fields import AmountField, PriceField, ReferenceField
 from ui.forms import side_by_side
 
@@ -122,21 +118,15 @@ class BidForm(BidTermsForm):
 
     def document(self, now: datetime) -> AuctionBid:
         data = self.cleaned_data
-        return _bid_in(
+        return documents.bid_in(
             self.auction,
             **self.header(self.shipper, now),
             bidder_reference=data["bidder_reference"] or data["identification"],
             quantity=data["quantity"],
             minimum_quantity=data.get("minimum"),
             price=data.get("price"),
-            **self._account_fields(data.get("account", "")),
+            **documents.account_fields(data.get("account", ""), self.changed),
         )
-
-    def _account_fields(self, account: str) -> dict[str, Any]:
-        if account and self.changed and account == self.changed.account:
-            # In the element, coding scheme and type that the bid first named it by.
-            return read_as(AuctionBid, self.changed.message.xml).account_fields
-        return {"from_account": own_or_eic_code(account)} if account else {}
 
 
 def _terms_of(bid: Bid) -> dict[str, Any]:
@@ -149,28 +139,3 @@ def _terms_of(bid: Bid) -> dict[str, Any]:
         "bidder_reference": bid.own_reference,
         "account": bid.account,
     }
-
-
-def withdrawal_of(bid: Bid, now: datetime) -> AuctionBid:
-    return _bid_in(
-        bid.auction,
-        identification=bid.identification,
-        version=bid.version + 1,
-        created_at=now,
-        **to_platform(bid.shipper),
-        bidder_reference=bid.bidder_reference,
-        quantity=bid.quantity,
-        status=Status.CANCELLED,
-    )
-
-
-def _bid_in(auction: Auction, **values: Any) -> AuctionBid:
-    return AuctionBid(
-        code=DocumentCode.BID,
-        validity=auction.period,
-        contract_reference=f"#{auction.pk}",
-        currency=auction.currency,
-        unit=auction.unit,
-        price_unit=auction.price_unit,
-        **values,
-    )

@@ -6,8 +6,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from auctions.bidding import security
+from auctions.bidding.documents import withdrawal_of
 from auctions.clearing.clock import Standing
-from auctions.forms.bid import BidForm, BidTermsForm, withdrawal_of
+from auctions.forms.bid import BidForm, BidTermsForm
 from auctions.models import Bid
 from auctions.stakes import stakes_of
 from auctions.views.public import auction_page, visible_auction

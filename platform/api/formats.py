@@ -5,12 +5,13 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import IO, Any
 
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 from django.utils.dateparse import parse_datetime
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import exceptions, negotiation, parsers, serializers, status
 from rest_framework.request import Request
 
+from api.headers import BYTES
 from database import fields as model_fields
 from edigas.values import FIRST_YEAR, LAST_YEAR, Amount, plain
 from notation.numbers import within_range
@@ -40,6 +41,12 @@ def body_of(request: HttpRequest | Request) -> bytes:
     if len(request.body) < declared_length(request):
         raise Incomplete
     return request.body
+
+
+def xml_answer(request: Request, content: bytes, status: int = 200) -> HttpResponse:
+    """As XML, or as plain bytes for a generated client that asks for those alone."""
+    media_type = BYTES if request.headers.get("Accept") == BYTES else "application/xml"
+    return HttpResponse(content, media_type, status)
 
 
 def validated(serializer_class: type[serializers.Serializer], data: Any) -> dict[str, Any]:

@@ -32,7 +32,8 @@ class AfterIdPagination(pagination.BasePagination):
 
     def get_paginated_response_schema(self, schema: Any) -> dict[str, Any]:
         link = {"type": "string", "format": "uri", "nullable": True}
-        return {"type": "object", "properties": {"results": schema, "next": link}}
+        properties = {"results": schema, "next": link}
+        return {"type": "object", "properties": properties, "required": list(properties)}
 
     def get_schema_operation_parameters(self, view: Any) -> list[dict[str, Any]]:
         description = "Only results with a higher id than this."

@@ -1,4 +1,4 @@
-"""Adds to the OpenAPI description the errors that each route can answer with."""
+"""Adds to the OpenAPI description what all routes share: errors, headers and files."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -6,9 +6,10 @@ from typing import Any
 from drf_spectacular.openapi import AutoSchema
 from rest_framework import permissions, serializers
 
-JSON = "application/json"
+from api.headers import BYTES, IGNORED_INPUT, JSON, STRICT
+
 _MEANINGS = {
-    400: "A parameter or the body is malformed, or the body did not arrive whole",
+    400: "Input is malformed or, under strict handling, unknown; or the body did not arrive whole",
     401: "The token is missing, unknown or revoked, or its participant is suspended",
     403: "Not open to your role",
     404: "There is nothing here that you can see",
@@ -21,6 +22,19 @@ _MEANINGS = {
     503: "The database is unavailable. Send the same again",
 }
 _RETRY_AFTER = {"Retry-After": {"description": "Seconds to wait", "schema": {"type": "integer"}}}
+_IGNORED = {
+    IGNORED_INPUT: {
+        "description": "The parameters and fields that the route does not know, between commas",
+        "schema": {"type": "string"},
+    }
+}
+_PREFER = {
+    "name": "Prefer",
+    "in": "header",
+    "description": f"With `{STRICT}`, input that the route does not know is refused with 400.",
+    "schema": {"type": "string", "example": STRICT},
+}
+_FILE = {BYTES: {"schema": {"type": "string", "format": "binary"}}}
 
 
 class FaultSerializer(serializers.Serializer):
@@ -56,7 +70,11 @@ class SchemaWithErrors(AutoSchema):
                 response.setdefault("content", {}).setdefault(JSON, {"schema": error})
             if int(code) in (429, 503):
                 response["headers"] = _RETRY_AFTER
-        return {**operation, "responses": dict(sorted(responses.items()))}
+            elif int(code) < 400:
+                response["headers"] = _IGNORED
+        _describe_files(operation)
+        parameters = [*operation.get("parameters", []), _PREFER]
+        return {**operation, "parameters": parameters, "responses": dict(sorted(responses.items()))}
 
     def _error_statuses(self, operation: dict[str, Any]) -> Iterator[int]:
         is_write = self.method not in permissions.SAFE_METHODS
@@ -68,7 +86,20 @@ class SchemaWithErrors(AutoSchema):
             yield 404
         if is_write or any(each["in"] == "query" for each in parameters):
             yield 422
-        if self.method == "POST":
+        if self.method in ("POST", "PUT", "PATCH"):
             yield from (408, 413)
         if JSON in operation.get("requestBody", {}).get("content", {}):
             yield 415
+
+
+def _describe_files(operation: dict[str, Any]) -> None:
+    """Generators know no way to pass XML or a spreadsheet but as plain bytes."""
+    body = operation.get("requestBody")
+    if body and JSON not in body["content"]:
+        usual = " or ".join(body["content"])
+        description = f"The file itself. Its Content-Type may be any, such as {usual}."
+        body.update(content=_FILE, description=description, required=True)
+    for response in operation["responses"].values():
+        if set(response.get("content", ())) - {JSON}:
+            # First, since a generator takes the first type that it knows.
+            response["content"] = _FILE | response["content"]

@@ -17,6 +17,8 @@ MAY_CARRY_A_BID = {
     "exchange:api_documents",
     "exchange:as4",
     "exchange:upload",
+    "auctions:api_bid",
+    "auctions:api_bids",
     "auctions:bid",
     "auctions:withdraw",
 }

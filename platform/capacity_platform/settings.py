@@ -67,6 +67,7 @@ MIDDLEWARE = [
     "csp.middleware.CSPMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "capacity_platform.bodies.BodyMiddleware",
+    "api.unknown.IgnoredInputMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -215,7 +216,7 @@ MFA_TOTP_TOLERANCE = 1
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["registry.api.access.BearerAuthentication"],
-    "DEFAULT_PERMISSION_CLASSES": ["registry.api.access.ByAudience"],
+    "DEFAULT_PERMISSION_CLASSES": ["registry.api.access.ByAudience", "api.unknown.KnownInput"],
     "DEFAULT_THROTTLE_CLASSES": ["registry.api.access.PerMinuteThrottle"],
     "DEFAULT_PARSER_CLASSES": ["api.formats.ExactJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
@@ -231,6 +232,7 @@ SPECTACULAR_SETTINGS = {
     "VERSION": "1",
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,
+    "COMPONENT_SPLIT_REQUEST": True,  # Or a generated client would ask for an id to send.
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     "POSTPROCESSING_HOOKS": [],  # Enums stay in place, rather than become named components.

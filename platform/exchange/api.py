@@ -11,7 +11,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from api.errors import error_body
-from api.formats import body_of
+from api.formats import body_of, xml_answer
 from edigas.codes import DocumentCode
 from exchange import reception
 from exchange.inbound import intake
@@ -51,7 +51,7 @@ class Documents(APIView):
         )
         code = _STATUSES[receipt.message.state]
         if receipt.answer:
-            return HttpResponse(receipt.answer.xml, content_type=XML, status=code)
+            return xml_answer(request, receipt.answer.xml, code)
         if receipt.faults:
             return Response(error_body("refused", receipt.message.remark, receipt.faults), code)
         return Response(status=status.HTTP_204_NO_CONTENT)
@@ -99,4 +99,4 @@ class MailboxDocument(APIView):
     def get(self, request: Request, pk: int) -> HttpResponse:
         message = get_object_or_404(Message.objects.mailbox_of(actor_of(request).party), pk=pk)
         outbox.mark_collected(message)
-        return HttpResponse(message.xml, content_type=XML)
+        return xml_answer(request, message.xml)

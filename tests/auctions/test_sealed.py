@@ -9,9 +9,9 @@ from auctions.models import Auction, AuctionSettings
 from credit.models import Limit, Use
 from edigas.codes import Status
 from exchange.models import Message
-from tests.platform.capacity_platform.test_access import ROWS
 from tests.support import documents as make
 from tests.support import forms
+from tests.support.access import ROWS
 from tests.support.codes import POINT, A, B
 from tests.support.credit import USE_HEADER, draw, figures, patch, upload
 from tests.support.market import holding, load_holdings, text_of

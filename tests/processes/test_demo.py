@@ -28,7 +28,14 @@ def run_the_manuals_curl_examples(demo, samples):
         text=True,
     )
     assert done.returncode == 0, done.stdout
-    expected = ("01G", "<CapacityCurtailment_Document", '"amount":"5000.25"', '"ANS"', "HT-SAMPLE")
+    expected = (
+        "01G",
+        "<CapacityCurtailment_Document",
+        '"amount":"5000.25"',
+        '"ANS"',
+        "HT-SAMPLE",
+        '"reference":"BID-1"',
+    )
     assert [words for words in expected if words not in done.stdout] == []
 
 

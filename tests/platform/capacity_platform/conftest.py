@@ -59,6 +59,7 @@ def busy(market, settings, tmp_path, request):
         auction=Auction.objects.earliest("id").pk,
         hidden=Auction.objects.latest("id").pk,
         bid=Bid.objects.get().pk,
+        bid_name=Bid.objects.get().identification,
         limit=Limit.objects.get().pk,
         use=Use.objects.get().pk,
         curtailment=Curtailment.objects.latest("id").pk,

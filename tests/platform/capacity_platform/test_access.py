@@ -1,7 +1,5 @@
 """Who may do what. Every route is in a table under access/, and is tried by everyone."""
 
-from pathlib import Path
-
 import pytest
 from django.db import transaction
 from django.http import HttpResponse
@@ -11,6 +9,7 @@ from django.urls import URLResolver, get_resolver, path, resolve
 from capacity_platform import urls
 from capacity_platform.health import PROBES
 from registry.actors import Audience
+from tests.support.access import ROWS
 from tests.support.market import person, signed_in
 
 # A capital is an acting member, a small letter a read-only one, and a digit a rival of that role.
@@ -26,8 +25,6 @@ CALLERS = {
 }
 # An administrator of each. A table names one only where an acting member is not admitted.
 ADMINISTRATORS = {"T": "A", "S": "B", "2": "3"}
-TABLES = sorted(Path(__file__).with_name("access").glob("*.txt"))
-ROWS = [line.split() for table in TABLES for line in table.read_text().splitlines()]
 
 
 def routes(patterns, prefix=""):

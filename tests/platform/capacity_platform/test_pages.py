@@ -13,8 +13,9 @@ from edigas import Interval
 from exchange.jobs import uptime
 from exchange.outbound import courier
 from registry.models import Participant, Point
-from tests.platform.capacity_platform.test_access import ROWS, clients
+from tests.platform.capacity_platform.test_access import clients
 from tests.support import documents as make
+from tests.support.access import ROWS
 from tests.support.codes import A, B
 from tests.support.market import holding, load_holdings, text_of
 
