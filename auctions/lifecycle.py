@@ -51,7 +51,7 @@ def advance(auction: Auction, now: datetime) -> None:
 
 def _are_all_bids_in(auction: Auction, now: datetime) -> bool:
     deadline = auction.bids_due_at
-    return now >= deadline and not reception.may_hold_bids(deadline, now=now)
+    return now >= deadline and not reception.may_hold_bids(deadline, auction_id=auction.pk, now=now)
 
 
 def next_deadline(*, after: datetime) -> datetime | None:

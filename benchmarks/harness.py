@@ -1,13 +1,11 @@
 import cProfile
 import os
 import pstats
-import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib import import_module
-from pathlib import Path
 
 from django.conf import settings
 from django.db import connection
@@ -23,7 +21,7 @@ from registry.models import Participant, Point
 from registry.tokens import issue_token
 from tests.support import documents as make
 from tests.support.codes import POINT, TSO, eic
-from tests.support.deployment import Deployment
+from tests.support.deployment import Deployment, megabytes
 from tests.support.needs import ROOT
 
 _profiler = cProfile.Profile()
@@ -60,10 +58,7 @@ def profile(work: Callable[[], object]) -> None:
 
 
 def peak_megabytes(pid: int) -> int:
-    """The highest resident size of the process or any of its children. Needs Linux."""
-    children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
-    own = re.findall(r"VmHWM:\s+(\d+)", Path(f"/proc/{pid}/status").read_text())
-    return max([int(own[0]) // 1024, *(peak_megabytes(int(child)) for child in children)])
+    return megabytes(pid, "VmHWM")
 
 
 @contextmanager

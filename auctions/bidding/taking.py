@@ -33,6 +33,7 @@ def take_bid(submission: Submission[AuctionBid, int]) -> str:
             .last()
         )
     named = named_auction(document, shipper, previous, now)
+    reception.note_auction(named.pk)
     auction = locked(named.pk, shared=RULES[named.mechanism].is_sealed)
     if auction.request_id != named.request_id:
         raise Refusal(

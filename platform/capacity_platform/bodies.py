@@ -1,9 +1,10 @@
 """No view sees a request that is too large or incomplete."""
 
 from collections.abc import Callable
-from typing import Any
+from functools import lru_cache
 
 from django.http import HttpRequest, HttpResponse
+from django.urls import Resolver404, resolve
 from rest_framework.exceptions import APIException
 
 from api.formats import body_of, declared_length
@@ -24,6 +25,14 @@ MAY_CARRY_A_BID = {
 }
 
 
+@lru_cache(maxsize=256)
+def may_carry_a_bid(path: str) -> bool:
+    try:
+        return resolve(path).view_name in MAY_CARRY_A_BID
+    except Resolver404:
+        return False
+
+
 class BodyMiddleware:
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response
@@ -35,8 +44,8 @@ class BodyMiddleware:
             body_of(request)
         except APIException as error:
             return errors.answer(request, error.status_code, error.default_code, str(error))
-        return self.get_response(request)
-
-    def process_view(self, request: HttpRequest, *_: Any) -> None:
-        if request.resolver_match and request.resolver_match.view_name not in MAY_CARRY_A_BID:
-            reception.step_aside()
+        response = self.get_response(request)
+        actor = getattr(request, "auth", None) or getattr(request, "actor", None)
+        if actor and actor.participant:
+            reception.note_participant(actor.participant.pk)
+        return response

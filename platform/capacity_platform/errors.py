@@ -1,5 +1,6 @@
 """Error answers: a styled page for people, the one JSON shape for the API."""
 
+import errno
 import sys
 from http import HTTPStatus
 
@@ -40,7 +41,9 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    if isinstance(sys.exception(), OperationalError | InterfaceError):
+    error = sys.exception()
+    is_full = isinstance(error, OSError) and error.errno == errno.ENOSPC
+    if is_full or isinstance(error, OperationalError | InterfaceError):
         response = answer(request, 503, "unavailable", UNAVAILABLE)
         response["Retry-After"] = "2"
         return response

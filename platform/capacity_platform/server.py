@@ -1,6 +1,7 @@
 """`serve`: Gunicorn keeps the processes, and each runs the worker of `exchange.reception`."""
 
 import os
+from importlib import import_module
 from typing import Any
 
 from django.conf import settings
@@ -8,9 +9,10 @@ from django.core.wsgi import get_wsgi_application
 from django.db import connections
 from gunicorn.app.base import BaseApplication
 
+from capacity_platform import bodies
 from exchange.jobs.sweep import Sweep
 from exchange.jobs.uptime import Kind
-from exchange.reception.server.worker import Worker
+from exchange.reception.server import worker as base
 
 DEFAULT_BIND = "127.0.0.1:8000"
 
@@ -22,6 +24,14 @@ def adopt_address(bind: str) -> None:
         host = {"": "127.0.0.1", "0.0.0.0": "127.0.0.1", "[::]": "[::1]"}.get(host, host)
         settings.PLATFORM_URL = f"http://{host}:{port}"
         settings.ALLOWED_HOSTS.append(host)
+
+
+class Worker(base.Worker):
+    def is_probe(self, path: str) -> bool:
+        return path in ("/healthz", "/readyz")
+
+    def may_carry_a_bid(self, path: str) -> bool:
+        return bodies.may_carry_a_bid(path)
 
 
 class Server(BaseApplication):
@@ -45,7 +55,9 @@ class Server(BaseApplication):
             self.cfg.set(name, value)
 
     def load(self) -> Any:
-        return get_wsgi_application()
+        application = get_wsgi_application()
+        import_module(settings.ROOT_URLCONF)  # Now, rather than while the first bid waits.
+        return application
 
     def run(self) -> None:
         connections.close_all()  # A forked worker must not inherit one.

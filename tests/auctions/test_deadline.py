@@ -65,7 +65,7 @@ def test_a_web_process_reports_at_a_deadline_and_between_beats_writes_nothing(ma
     reported = []
     for seconds, behind in ((-2, 0), (-1, 0), (0.5, 1), (1, 0)):
         now = deadline + seconds * SECOND
-        progress.move(started_until=now, taken_until=now - behind * SECOND)
+        progress.move(started_until=now, taken_until=now - behind * SECOND, held_up={})
         progress.report(now)
         reported.append((WebProcess.objects.get().taken_until - deadline) / SECOND)
     assert reported == [-2, -2, -2, 1]
@@ -74,9 +74,9 @@ def test_a_web_process_reports_at_a_deadline_and_between_beats_writes_nothing(ma
 def test_a_time_in_which_requests_got_no_thread_is_an_outage(db, clock):
     frozen_at, progress = make.now(), Progress()
     for seconds in range(0, 45, 5):
-        progress.move(started_until=frozen_at, taken_until=frozen_at)
+        progress.move(started_until=frozen_at, taken_until=frozen_at, held_up={})
         progress.report(frozen_at + seconds * SECOND)
     thawed_at = frozen_at + 45 * SECOND
-    progress.move(started_until=thawed_at, taken_until=thawed_at)
+    progress.move(started_until=thawed_at, taken_until=thawed_at, held_up={})
     progress.report(thawed_at)
     assert list(Outage.objects.values_list("start", "end")) == [(frozen_at, thawed_at)]

@@ -1,7 +1,6 @@
 """Requests as a real network delivers them, to one `serve` with nothing in front."""
 
 import json
-import re
 import socket
 import time
 from contextlib import ExitStack, closing
@@ -13,7 +12,7 @@ from spreadsheets.writing import as_csv
 from tests.support import documents as make
 from tests.support import wire
 from tests.support.codes import OWN_POINT, TSO, A, B
-from tests.support.deployment import Deployment
+from tests.support.deployment import Deployment, megabytes
 from tests.support.market import HOLDING_HEADER, holding
 
 pytestmark = pytest.mark.processes
@@ -121,18 +120,12 @@ def test_slow_clients_of_every_kind_delay_no_bid(platform, line):
 
 @pytest.mark.skipif(not Path("/proc/self/task").exists(), reason="needs Linux, to read memory use")
 def test_refused_bodies_do_not_pile_up_in_memory(platform, line):
-    parent = platform.processes[0].pid
-    (worker,) = Path(f"/proc/{parent}/task/{parent}/children").read_text().split()
-
-    def megabytes():
-        status = Path(f"/proc/{worker}/status").read_text()
-        return int(re.search(r"VmRSS:\s+(\d+)", status)[1]) / 1024
-
-    before, client = megabytes(), line()
+    pid = platform.processes[0].pid
+    before, client = megabytes(pid, "VmRSS"), line()
     for _ in range(60):
         refused = wire.post("/api/v1/documents/", b"x" * 2**22, "wrong token")
         assert client.send(refused).answer().status == 401
-    assert megabytes() - before < 120  # Of the 240 sent.
+    assert megabytes(pid, "VmRSS") - before < 120  # Of the 240 sent.
 
 
 def test_one_connection_carries_all_that_http_allows(platform, line):
@@ -153,6 +146,15 @@ def test_one_connection_carries_all_that_http_allows(platform, line):
     assert client.answer().status == 200
     unread = wire.post("/api/v1/documents/", b"x" * 200_000, "wrong token")
     assert [client.send(unread).answer().status for _ in range(2)] == [401, 401]
+
+
+def test_an_empty_line_after_a_body_is_skipped(platform, line):
+    first, second, third = (wire.document(make.request(f"S{n}"), platform.tokens) for n in range(3))
+    client = line(first + b"\r\n" + second + b"\r")
+    assert [client.answer().status for _ in range(2)] == [200, 200]
+    client.send(b"\n")
+    assert client.send(third + b"\r\n").hang_up().answer().status == 200
+    assert client.socket.recv(1) == b""
 
 
 @pytest.mark.parametrize(

@@ -44,6 +44,13 @@ def clean_environment():
     return {name: value for name, value in os.environ.items() if not name.startswith(_OURS)}
 
 
+def megabytes(pid, figure):
+    """The most that the process or any of its children has, by a figure in Linux's /proc."""
+    children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    own = re.findall(rf"{figure}:\s+(\d+)", Path(f"/proc/{pid}/status").read_text())
+    return max([int(own[0]) // 1024, *(megabytes(child, figure) for child in children)])
+
+
 class Deployment:
     def __init__(self, folder, *, command=COMMAND, **settings):
         folder.mkdir(exist_ok=True)

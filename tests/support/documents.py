@@ -127,6 +127,12 @@ def bid(shipper, quantity, price=None, *, auction="BB", name=None, version=1, mi
     )
 
 
+def flooded(document):
+    """As 4.4 MB of XML, with a million elements that no schema knows."""
+    start, closing, end = edigas.write(document).rpartition(b"</")
+    return start + b"<x/>" * 1_100_000 + closing + end
+
+
 def withdrawal(shipper, name, version=2):
     return bid(shipper, 1, name=name, version=version, status=Status.CANCELLED)
 

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Protocol
@@ -104,9 +104,16 @@ def rehearsal(
 ) -> Iterator[Message]:
     """Take a document for the length of the block, then undo it: a preview that cannot lie."""
     content = write(document)
-    with previews.rolled_back():
-        arrival = _Arrival(content, actor, Message.Channel.FORM, now, options)
-        yield arrival.take(read(content)).message
+
+    def take() -> tuple[Receipt, ExitStack]:
+        with ExitStack() as undoing:
+            undoing.enter_context(previews.rolled_back())
+            arrival = _Arrival(content, actor, Message.Channel.FORM, now, options)
+            return arrival.take(read(content)), undoing.pop_all()
+
+    receipt, undoing = reception.around_busy_locks(take)
+    with undoing:
+        yield receipt.message
 
 
 @dataclass
@@ -142,7 +149,9 @@ class _Arrival:
         if document.code != DocumentCode.BID:
             reception.step_aside()
         try:
-            return reception.in_turn(lambda: self.take(document))
+            return reception.around_busy_locks(
+                lambda: reception.in_turn(lambda: self.take(document))
+            )
         except Refusal as refusal:
             return self.refuse(Message.State.REFUSED, refusal)
         except (OperationalError, InterfaceError, AlreadyTaken):

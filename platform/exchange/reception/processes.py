@@ -1,5 +1,7 @@
 """Whether any web process, on any machine, may still hold a bid that came before a deadline."""
 
+import math
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 from typing import Protocol
 
@@ -27,19 +29,28 @@ def next_deadline(*, after: datetime) -> datetime | None:
     return min(filter(None, (each(after=after) for each in _DEADLINES)), default=None)
 
 
-def may_hold_bids(deadline: datetime, *, now: datetime) -> bool:
+def may_hold_bids(deadline: datetime, *, auction_id: int | None = None, now: datetime) -> bool:
     """A process that has fallen silent may only be paused, so it counts unless it is known dead."""
     if now >= deadline + LONGEST_WAIT:
         return False
-    behind = WebProcess.objects.filter(
-        taken_until__lt=deadline, seen_at__gte=deadline - uptime.SILENCE
-    )
-    names = set(behind.values_list("name", flat=True))
-    return bool(names and names - _dead())
+    behind = {
+        each.name
+        for each in WebProcess.objects.filter(seen_at__gte=deadline - uptime.SILENCE)
+        if each.taken_until < deadline
+        or each.held_up.get(str(auction_id), math.inf) < deadline.timestamp()
+    }
+    return bool(behind and behind - _dead())
 
 
-def report(name: str, *, taken_until: datetime, now: datetime) -> None:
-    figures = {"taken_until": taken_until, "seen_at": now}
+def report(
+    name: str,
+    *,
+    taken_until: datetime,
+    held_up: Mapping[int, datetime] | None = None,
+    now: datetime,
+) -> None:
+    seconds = {str(pk): moment.timestamp() for pk, moment in (held_up or {}).items()}
+    figures = {"taken_until": taken_until, "held_up": seconds, "seen_at": now}
     if not WebProcess.objects.filter(name=name).update(**figures):
         WebProcess.objects.create(name=name, **figures)
         WebProcess.objects.filter(seen_at__lt=now - timedelta(days=1)).delete()

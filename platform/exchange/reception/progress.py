@@ -27,6 +27,8 @@ class Progress:
         # What waits in the kernel's queue may be older than this process.
         self.mark = Mark(timezone.now() - processes.LONGEST_WAIT)
         self._reported = self.mark.moment
+        self._held_up: dict[int, datetime] = {}
+        self._reported_held_up = self._held_up
         self._started_until: datetime | None = None
         self._beaten_at: datetime | None = None
         self._stopping = threading.Event()
@@ -40,9 +42,15 @@ class Progress:
         self._stopping.set()
         self._thread.join(2)
 
-    def move(self, *, started_until: datetime, taken_until: datetime) -> None:
-        """Each request before the one has got a thread, and each bid before the other is taken."""
+    def move(
+        self, *, started_until: datetime, taken_until: datetime, held_up: dict[int, datetime]
+    ) -> None:
+        """Each bid from before `started_until` has got a thread. Each from before `taken_until` is
+        taken, unless it is among those `held_up`, of which each auction's earliest is given."""
         self._started_until = started_until
+        if held_up != self._held_up:
+            self._held_up = held_up
+            self.mark.hold_up(held_up)
         self.mark.move_to(taken_until)
 
     def _keep_reporting(self) -> None:
@@ -63,11 +71,12 @@ class Progress:
     def report(self, now: datetime) -> timedelta:
         """Gives the pause until the next look."""
         deadline, mark = processes.next_deadline(after=self._reported), self.mark.moment
+        held_up = self._held_up  # Read after the mark, as it is written before it.
         is_past_deadline = deadline is not None and deadline <= mark
         is_beat_due = self._beaten_at is None or abs(now - self._beaten_at) >= _BEAT
-        if is_past_deadline or is_beat_due:
-            processes.report(self.mark.name, taken_until=mark, now=now)
-            self._reported = mark
+        if is_past_deadline or is_beat_due or held_up != self._reported_held_up:
+            processes.report(self.mark.name, taken_until=mark, held_up=held_up, now=now)
+            self._reported, self._reported_held_up = mark, held_up
         if is_past_deadline:
             waking.wake(waking.RUN_DUE_WORK)
             return TICK

@@ -1,5 +1,7 @@
 """What the server knows about the request that this thread is answering."""
 
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass
 from datetime import datetime
@@ -18,6 +20,13 @@ class Ticket:
     # For as long as it may be, closings and later first-come bids wait for this request.
     may_be_a_bid: bool = True
     has_waited: bool = False
+    # Its thread has been replaced, because it had to wait for long.
+    is_held_up: bool = False
+    # Only this auction waits for a bid that is held up.
+    auction_id: int | None = None
+    participant_id: int | None = None
+    # Within this block, the request has no claim to a thread or to a database connection.
+    standing_by: Callable[[], AbstractContextManager[None]] = nullcontext
 
 
 current: ContextVar[Ticket | None] = ContextVar("ticket", default=None)
@@ -33,3 +42,14 @@ def step_aside() -> None:
     """This request is no bid, so nothing needs to wait for it."""
     if ticket := current.get():
         ticket.may_be_a_bid = False
+
+
+def note_auction(auction_id: int) -> None:
+    if ticket := current.get():
+        ticket.auction_id = auction_id
+
+
+def note_participant(participant_id: int) -> None:
+    """So that all its tokens and people get one share of the threads between them."""
+    if ticket := current.get():
+        ticket.participant_id = participant_id

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from datetime import timedelta
 from typing import TypeVar
 
+from database.advisory import PATIENCE_SECONDS
 from edigas.codes import Reason
 from edigas.faults import Refusal
 from exchange.reception import marks, tickets
@@ -13,7 +14,7 @@ from exchange.reception.tickets import Ticket
 T = TypeVar("T")
 
 LONGEST_WAIT_SECONDS = 5
-_POLL_SECONDS = 0.005
+_POLL_SECONDS, _POLL_SECONDS_WHEN_HELD_UP = 0.005, 0.02
 # A process that is further behind than this hangs, and must not slow the others for ever.
 _HOPELESS = timedelta(seconds=30)
 
@@ -41,11 +42,20 @@ def in_turn(take: Callable[[], T]) -> T:
         # An earlier withdrawal may yet make room for this bid, but nothing makes it less late.
         if any(fault.reason == Reason.AFTER_DEADLINE for fault in refusal.faults):
             raise
-    give_up_at = time.monotonic() + LONGEST_WAIT_SECONDS
-    while _is_early(ticket) and time.monotonic() < give_up_at:
-        time.sleep(_POLL_SECONDS)
+    if not _has_its_turn_within(0 if ticket.is_held_up else PATIENCE_SECONDS, ticket):
+        with ticket.standing_by():
+            _has_its_turn_within(LONGEST_WAIT_SECONDS - PATIENCE_SECONDS, ticket)
     ticket.has_waited = True
     return take()
+
+
+def _has_its_turn_within(seconds: float, ticket: Ticket) -> bool:
+    give_up_at = time.monotonic() + seconds
+    while _is_early(ticket):
+        if time.monotonic() >= give_up_at:
+            return False
+        time.sleep(_POLL_SECONDS_WHEN_HELD_UP if ticket.is_held_up else _POLL_SECONDS)
+    return True
 
 
 def _ticket_that_may_wait() -> Ticket | None:
@@ -56,5 +66,5 @@ def _ticket_that_may_wait() -> Ticket | None:
 def _is_early(ticket: Ticket) -> bool:
     return any(
         mark and ticket.received_at - _HOPELESS < mark < ticket.received_at
-        for mark in marks.read_all().values()
+        for mark in marks.read_all(ticket.auction_id).values()
     )

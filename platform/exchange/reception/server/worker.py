@@ -1,11 +1,7 @@
 """A web process: it reads requests whole, and gives them to its threads in order of receipt."""
 
-import gc
-import heapq
 import os
 import time
-from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, field
 from datetime import datetime
 
 from django.conf import settings
@@ -14,27 +10,29 @@ from gunicorn.workers import base
 
 from exchange.reception.progress import TICK, Progress
 from exchange.reception.server.clients import SHORT_PATIENCE_SECONDS, Clients
-from exchange.reception.server.connection import Connection
-from exchange.reception.server.wsgi import Reply, Request
+from exchange.reception.server.memory import LARGE_BYTES, Memory
+from exchange.reception.server.shares import Kind, Shares, Task
+from exchange.reception.server.threads import Threads
+from exchange.reception.server.wsgi import Request
 
 _CHORES_SECONDS = 0.25
-_BYTES_BETWEEN_COLLECTIONS = 32 * 1024 * 1024
-
-
-@dataclass(order=True, frozen=True)
-class _Waiting:
-    received_at: datetime
-    connection: Connection = field(compare=False)
-    request: Request = field(compare=False)
 
 
 class Worker(base.Worker):
+    """A subclass says which routes are which."""
+
+    def is_probe(self, path: str) -> bool:
+        raise NotImplementedError
+
+    def may_carry_a_bid(self, path: str) -> bool:
+        raise NotImplementedError
+
     def run(self) -> None:
         self.clients = Clients([each.sock for each in self.sockets])
-        self.threads = ThreadPoolExecutor(self.cfg.threads)
-        self.queue: list[_Waiting] = []
-        self.running: dict[Future[Reply], _Waiting] = {}
-        self.chores_due_at, self.uncollected_bytes = 0.0, 0
+        self.shares = Shares(self.cfg.threads)
+        # One more, for health checks.
+        self.threads = Threads(self.cfg.threads + 1, self.wsgi, self.clients.interrupt_poll)
+        self.memory, self.chores_due_at, self.is_thread_wanted = Memory(), 0.0, False
         with Progress() as self.progress:
             self.polled_at = self.seen_until = self.progress.mark.moment
             while self.alive and self.ppid == os.getppid():
@@ -44,9 +42,8 @@ class Worker(base.Worker):
                 self.turn(patience=SHORT_PATIENCE_SECONDS)
 
     def turn(self, *, patience: float) -> None:
-        is_thread_wanted = self.queue and len(self.running) < self.cfg.threads
         self.polled_at, began = timezone.now(), time.monotonic()
-        if self.clients.poll(0 if is_thread_wanted else TICK.total_seconds()):
+        if self.clients.poll(0 if self.is_thread_wanted else TICK.total_seconds()):
             self.seen_until = self.polled_at
         if began >= self.chores_due_at:
             self.notify()
@@ -57,32 +54,40 @@ class Worker(base.Worker):
         self.record_progress()
 
     def send_replies(self) -> None:
-        for future in [each for each in self.running if each.done()]:
-            answered, reply = self.running.pop(future), future.result()
-            self.clients.answer(answered.connection, reply)
-            self.free_memory(answered.request.length + len(reply.body))
-
-    def free_memory(self, used: int) -> None:
-        """Django's requests end in reference cycles, and Python counts objects, not their size."""
-        self.uncollected_bytes += used
-        if self.uncollected_bytes > _BYTES_BETWEEN_COLLECTIONS:
-            self.uncollected_bytes = 0
-            gc.collect()
+        for task, reply in [(each, each.reply) for each in self.shares.running if each.reply]:
+            self.shares.finish(task)
+            self.clients.answer(task.connection, reply)
+            self.memory.free(task.request.length + reply.length)
 
     def start_requests(self) -> None:
-        while self.clients.arrivals:
-            connection, request = self.clients.arrivals.pop()
-            heapq.heappush(self.queue, _Waiting(request.ticket.received_at, connection, request))
-        while self.queue and len(self.running) < self.cfg.threads:
+        for connection, request in self.clients.arrivals:
+            request.ticket.may_be_a_bid &= self.may_carry_a_bid(request.path)
+            self.shares.add(Task(connection, request, self.kind_of(request)))
+        self.clients.arrivals.clear()
+        while task := self.shares.next():
             # One that came during the poll waits for the next, which may find an earlier one.
-            if self.polled_at < self.queue[0].received_at <= timezone.now():
-                return
-            waiting = heapq.heappop(self.queue)
-            future = self.threads.submit(waiting.request.answer_with, self.wsgi)
-            future.add_done_callback(lambda _: self.clients.interrupt_poll())
-            self.running[future] = waiting
+            if self.polled_at < task.ticket.received_at <= timezone.now():
+                break
+            self.shares.start(task)
+            self.threads.start(task)
+        self.is_thread_wanted = task is not None
+
+    def kind_of(self, request: Request) -> Kind:
+        if request.length > LARGE_BYTES:
+            return Kind.LARGE
+        if self.is_probe(request.path):
+            return Kind.PROBE
+        if request.ticket.may_be_a_bid:
+            return Kind.BID
+        return Kind.READ if request.only_reads else Kind.WRITE
 
     def record_progress(self) -> None:
-        started_until = min([self.seen_until, *(each.received_at for each in self.queue[:1])])
-        bids = [w.received_at for w in self.running.values() if w.request.ticket.may_be_a_bid]
-        self.progress.move(started_until=started_until, taken_until=min([started_until, *bids]))
+        started_until = min([self.seen_until, *self.shares.waiting_bids()])
+        taken_until = started_until
+        held_up: dict[int, datetime] = {}
+        for ticket in (each.ticket for each in self.shares.running if each.ticket.may_be_a_bid):
+            if ticket.is_held_up and (auction := ticket.auction_id):
+                held_up[auction] = min(ticket.received_at, held_up.get(auction, ticket.received_at))
+            else:
+                taken_until = min(taken_until, ticket.received_at)
+        self.progress.move(started_until=started_until, taken_until=taken_until, held_up=held_up)

@@ -3,17 +3,22 @@
 import json
 import logging
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from email.utils import formatdate
+from functools import cached_property
 from http import HTTPStatus
+from io import BytesIO
+from tempfile import SpooledTemporaryFile
 from typing import IO, Any, Self
 from urllib.parse import unquote_to_bytes
 from wsgiref.types import WSGIApplication, WSGIEnvironment
 
 import h11
 
-from api.errors import error_body
+from api.errors import UNAVAILABLE, error_body
+from database import room
 from exchange.reception import tickets
 from exchange.reception.server.limits import limit_for
 from exchange.reception.tickets import Ticket
@@ -22,32 +27,58 @@ logger = logging.getLogger(__name__)
 
 Headers = list[tuple[str, str]]
 
+# The size of one read or write, of the longest head, and of the largest body kept in memory.
+BLOCK = 64 * 1024
+READING_METHODS = ("GET", "HEAD", "OPTIONS")
+
+
+def new_body() -> IO[bytes]:
+    """It stays in memory only while it is small."""
+    return SpooledTemporaryFile(BLOCK)
+
+
+def discard(body: IO[bytes]) -> None:
+    with suppress(OSError):  # On a full disk, closing fails as writing did.
+        body.close()
+
 
 @dataclass(frozen=True)
 class Reply:
     status: int
     headers: Headers
-    body: bytes
+    body: IO[bytes]
+    length: int
 
     @classmethod
-    def error(cls, status: int, code: str, message: str) -> Self:
+    def error(cls, status: int, code: str, message: str, *headers: tuple[str, str]) -> Self:
         body = json.dumps(error_body(code, message)).encode()
-        return cls(status, [("Content-Type", "application/json")], body)
+        return cls(
+            status, [("Content-Type", "application/json"), *headers], BytesIO(body), len(body)
+        )
 
-    def events(self, *, to_head: bool, is_last: bool) -> list[h11.Event]:
+    @classmethod
+    def no_room(cls, error: OSError) -> Self:
+        logger.error("There is no room in TMPDIR: %s", error)
+        room.note_failure(error)
+        return cls.error(503, "unavailable", UNAVAILABLE, ("Retry-After", "2"))
+
+    def events(self, *, to_head: bool, is_last: bool) -> Iterator[h11.Event]:
+        """The body is read a block at a time, as the client takes it."""
         has_no_content = self.status in (HTTPStatus.NO_CONTENT, HTTPStatus.NOT_MODIFIED)
         headers = [("Date", formatdate(usegmt=True)), *self.headers]
         if not (has_no_content or any(name.lower() == "content-length" for name, _ in headers)):
-            headers.append(("Content-Length", str(len(self.body))))
+            headers.append(("Content-Length", str(self.length)))
         if is_last:
             headers.append(("Connection", "close"))
-        head = h11.Response(
-            status_code=self.status,
-            reason=HTTPStatus(self.status).phrase,
-            headers=[(name.encode(), value.strip().encode("latin-1")) for name, value in headers],
-        )
-        content = b"" if to_head or has_no_content else self.body
-        return [head, h11.Data(content), h11.EndOfMessage()]
+        with self.body:
+            yield h11.Response(
+                status_code=self.status,
+                reason=HTTPStatus(self.status).phrase,
+                headers=[(name.encode(), text.strip().encode("latin-1")) for name, text in headers],
+            )
+            while not (to_head or has_no_content) and (block := self.body.read(BLOCK)):
+                yield h11.Data(block)
+        yield h11.EndOfMessage()
 
 
 @dataclass(frozen=True)
@@ -56,10 +87,18 @@ class Request:
     ticket: Ticket
 
     @property
+    def path(self) -> str:
+        return str(self.environ["PATH_INFO"])
+
+    @property
+    def only_reads(self) -> bool:
+        return self.environ["REQUEST_METHOD"] in READING_METHODS
+
+    @cached_property
     def length(self) -> int:
         """Of the body, which is never read if it is too large."""
         declared = int(self.environ["CONTENT_LENGTH"])
-        return declared if declared <= limit_for(self.environ["PATH_INFO"]) else 0
+        return declared if declared <= limit_for(self.path) else 0
 
     def answer_with(self, application: WSGIApplication) -> Reply:
         """Nothing here touches the network, so no client can keep the thread waiting."""
@@ -74,19 +113,27 @@ class Request:
 
 def _call(application: WSGIApplication, environ: WSGIEnvironment) -> Reply:
     heads: list[tuple[int, Headers]] = []
-    parts: list[bytes] = []
+    body = new_body()
 
-    def start_response(status: str, headers: Headers, *_: Any) -> Callable[[bytes], None]:
+    def start_response(status: str, headers: Headers, *_: Any) -> Callable[[bytes], object]:
         heads.append((int(status[:3]), headers))
-        return parts.append
+        return body.write
 
     response = application(environ, start_response)
     try:
-        parts.extend(response)
+        for part in response:
+            if body.tell() + len(part) > BLOCK:
+                body.fileno()  # To disk first, or the part would be copied in memory.
+            body.write(part)
+        length = body.tell()
+        body.seek(0)
+    except OSError as error:
+        discard(body)
+        return Reply.no_room(error)
     finally:
         if hasattr(response, "close"):
             response.close()
-    return Reply(*heads[-1], b"".join(parts))
+    return Reply(*heads[-1], body, length)
 
 
 def environ_of(head: h11.Request, body: IO[bytes], *, client: str) -> WSGIEnvironment:
