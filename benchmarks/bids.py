@@ -2,7 +2,6 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPConnection
-from statistics import median
 
 import edigas
 from auctions.models import Bid
@@ -15,7 +14,7 @@ CLIENTS, RUNS, BIDS_EACH = 50, 7, 10
 Post = tuple[str, bytes]
 
 
-def _rate(port: int, path: str, posts: list[Post]) -> float:
+def _seconds(port: int, path: str, posts: list[Post]) -> float:
     share = len(posts) // CLIENTS
 
     def client(number: int) -> None:
@@ -27,7 +26,7 @@ def _rate(port: int, path: str, posts: list[Post]) -> float:
             assert response.status == 200, answer
 
     with ThreadPoolExecutor(CLIENTS) as pool:
-        return len(posts) / harness.seconds(lambda: list(pool.map(client, range(CLIENTS))))
+        return harness.seconds(lambda: list(pool.map(client, range(CLIENTS))))
 
 
 def _bids(shipper: Participant, auction: str) -> list[bytes]:
@@ -38,20 +37,20 @@ def _bids(shipper: Participant, auction: str) -> list[bytes]:
 
 def measure() -> Outcome:
     tso, shippers = harness.add_tso(), harness.add_shippers(2 * CLIENTS)
-    tokens, ours, bare = {each: harness.token_of(each) for each in shippers}, [], []
+    tokens, pairs = {each: harness.token_of(each) for each in shippers}, []
     with harness.processes() as platform:
         server = platform.serve("--workers", "2")
         for run in range(RUNS):
             harness.send(make.request(f"R{run}"), tso)
             posts = [(tokens[each], body) for each in shippers for body in _bids(each, f"R{run}")]
-            bare.append(_rate(server.port, "/api/v1/bare/", posts))
-            ours.append(_rate(server.port, "/api/v1/documents/", posts))
+            bare = _seconds(server.port, "/api/v1/bare/", posts)
+            pairs.append((_seconds(server.port, "/api/v1/documents/", posts), bare))
         peak = harness.peak_megabytes(server.pid)
     lost = RUNS * len(shippers) * BIDS_EACH - Bid.objects.count()
 
     harness.send(make.request("PROFILED"), tso)
     more = [(body, each) for each in shippers[:30] for body in _bids(each, "PROFILED")]
     harness.profile(lambda: [harness.send(*pair) for pair in more])
-    ratio = median(ours) / median(bare)
-    measured = f"{median(ours):.0f}/s / {median(bare):.0f}/s = {ratio:.2f}, {lost} lost"
-    return Outcome(measured, "at least 0.25, none lost", ratio >= 0.25 and not lost, peak)
+    times = harness.compare(pairs)
+    measured = f"{times.as_rates(len(posts))}, {lost} lost"
+    return Outcome(measured, "at least 0.33, none lost", 1 / times.ratio >= 0.33 and not lost, peak)

@@ -3,7 +3,6 @@
 import random
 from collections.abc import Callable
 from decimal import Decimal
-from statistics import median
 
 from django.db import transaction
 
@@ -54,10 +53,10 @@ def measure() -> Outcome:
         harness.analyse()
         return transaction.atomic(lambda: lifecycle.advance_by_id(auction.pk, auction.ends_at))
 
-    runs = [[harness.seconds(closing_of(count)) for count in (1000, 10_000)] for _ in range(3)]
-    small, large = map(median, zip(*runs, strict=True))
+    def timed(count: int) -> float:
+        return harness.seconds(closing_of(count))
+
+    times = harness.compare((timed(10_000), timed(1000)) for _ in range(3))
     assert Auction.objects.filter(state="closed").count() == 6
     harness.profile(closing_of(10_000))
-    return Outcome(
-        f"{large:.2f} s / {small:.3f} s = {large / small:.1f}x", "at most 12x", large <= 12 * small
-    )
+    return Outcome(str(times), "at most 12x", times.ratio <= 12)

@@ -1,7 +1,5 @@
 """The same 10,000 limits, from the HTTP request to its ACKNOW."""
 
-from statistics import median
-
 from benchmarks import harness, reading
 from benchmarks.harness import Outcome
 from tests.support.codes import eic
@@ -13,7 +11,7 @@ def measure() -> Outcome:
     with harness.processes() as platform:
         server = platform.serve()
 
-        def timed(code: str) -> float:
+        def timed(code: str) -> tuple[float, float]:
             content, answers = reading.many_limits(code), []
             taken = harness.seconds(
                 lambda: answers.append(
@@ -21,12 +19,12 @@ def measure() -> Outcome:
                 )
             )
             assert answers[0].status_code == 200
-            return taken
+            return taken, reading.baseline(content)
 
         platform.tokens = {tso.eic: harness.token_of(tso) for tso in tsos}
-        ours, peak = median(map(timed, platform.tokens)), harness.peak_megabytes(server.pid)
+        reading.baseline(reading.many_limits())  # It loads the schemas.
+        times = harness.compare(map(timed, platform.tokens))
+        peak = harness.peak_megabytes(server.pid)
     content = reading.many_limits(spare.eic)
-    base = reading.baseline(content)
     harness.profile(lambda: harness.send(content, spare))
-    measured = f"{ours:.2f} s / {base:.3f} s = {ours / base:.1f}x"
-    return Outcome(measured, "at most 20x, under 400 MB", ours <= 20 * base and peak < 400, peak)
+    return Outcome(str(times), "at most 20x, under 400 MB", times.ratio <= 20 and peak < 400, peak)

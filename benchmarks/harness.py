@@ -1,11 +1,14 @@
 import cProfile
+import gc
 import os
 import pstats
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib import import_module
+from operator import truediv
+from statistics import median
 
 from django.conf import settings
 from django.db import connection
@@ -23,6 +26,7 @@ from tests.support import documents as make
 from tests.support.codes import POINT, TSO, eic
 from tests.support.deployment import Deployment, megabytes
 from tests.support.needs import ROOT
+from tests.support.official import schema_errors
 
 _profiler = cProfile.Profile()
 
@@ -46,9 +50,40 @@ def run(name: str) -> None:
 
 
 def seconds(work: Callable[[], object]) -> float:
+    gc.collect()  # So that it does not pay for the garbage of what ran before.
     started = time.perf_counter()
     work()
     return time.perf_counter() - started
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Medians, in seconds. The ratio is the median of the pairs' own ratios."""
+
+    ours: float
+    baseline: float
+    ratio: float
+
+    def __str__(self) -> str:
+        return f"{self.ours:.3f} s / {self.baseline:.3f} s = {self.ratio:.1f}x"
+
+    def as_rates(self, count: int) -> str:
+        return f"{count / self.ours:.0f}/s / {count / self.baseline:.0f}/s = {1 / self.ratio:.2f}"
+
+
+def compare(pairs: Iterable[tuple[float, float]]) -> Comparison:
+    """Time ours and its baseline back to back, so that a slow spell falls on both of a pair."""
+    ours, baselines = zip(*pairs, strict=True)
+    return Comparison(median(ours), median(baselines), median(map(truediv, ours, baselines)))
+
+
+def validate_and_insert(contents: list[bytes]) -> None:
+    """The baseline for whatever sends documents."""
+    assert not any(map(schema_errors, contents))
+    anyone, now = Participant.objects.all()[0], make.now()
+    Message.objects.bulk_create(
+        Message(participant=anyone, created_at=now, content=each) for each in contents
+    )
 
 
 def profile(work: Callable[[], object]) -> None:

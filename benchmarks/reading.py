@@ -1,10 +1,9 @@
 """Read and check a CRELIM of 10,000 limits."""
 
 from dataclasses import replace
-from statistics import median
 
 import edigas
-from benchmarks.harness import Outcome, profile, seconds
+from benchmarks.harness import Outcome, compare, profile, seconds
 from tests.support import documents as make
 from tests.support.codes import TSO, eic
 from tests.support.official import schema_errors
@@ -20,8 +19,7 @@ def many_limits(issuer: str = TSO) -> bytes:
 
 
 def baseline(content: bytes) -> float:
-    assert not schema_errors(content)
-    return median(seconds(lambda: schema_errors(content)) for _ in range(7))
+    return seconds(lambda: schema_errors(content))
 
 
 def measure() -> Outcome:
@@ -31,10 +29,6 @@ def measure() -> Outcome:
         assert not edigas.check(edigas.read(content))
 
     assert not schema_errors(content)
-    # In turns, so that a slow spell of the machine falls on both.
-    turns = [(seconds(lambda: schema_errors(content)), seconds(work)) for _ in range(21)]
-    base, ours = map(median, zip(*turns, strict=True))
+    times = compare((seconds(work), baseline(content)) for _ in range(21))
     profile(work)
-    return Outcome(
-        f"{ours:.3f} s / {base:.3f} s = {ours / base:.1f}x", "at most 4x", ours <= 4 * base
-    )
+    return Outcome(str(times), "at most 3x", times.ratio <= 3)

@@ -171,6 +171,7 @@ class Arrival:
     headers: dict
     body: bytes
     answer: object
+    port: int = 0
 
 
 class Receiver(ThreadingHTTPServer):
@@ -180,6 +181,7 @@ class Receiver(ThreadingHTTPServer):
     """
 
     request_queue_size = 512
+    keeps_connections = False
 
     def __init__(self, tls=None):
         super().__init__(("127.0.0.1", 0), _Handler)
@@ -206,6 +208,10 @@ class Receiver(ThreadingHTTPServer):
 
 
 class _Handler(BaseHTTPRequestHandler):
+    @property
+    def protocol_version(self):
+        return "HTTP/1.1" if self.server.keeps_connections else "HTTP/1.0"
+
     def do_POST(self):
         name, length = self.path[1:], int(self.headers.get("Content-Length", 0))
         body = self.rfile.read(length)
@@ -213,12 +219,15 @@ class _Handler(BaseHTTPRequestHandler):
             return
         script = self.server.script[name]
         answer = script.pop(0) if script else 200
-        self.server.arrivals[name].append(Arrival(dict(self.headers), body, answer))
+        self.server.arrivals[name].append(
+            Arrival(dict(self.headers), body, answer, self.client_address[1])
+        )
         if answer == "hang":
             self.server.closing.wait(60)
         elif answer == "reset":
             self.connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
             os.close(self.connection.detach())
+            self.close_connection = True
         else:
             status, headers = answer if isinstance(answer, tuple) else (answer, {})
             self.send_response(status)

@@ -1,15 +1,15 @@
 """The delivery queue in the database: claiming rows, and recording how each attempt ended."""
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Exists, F, OuterRef, Q, QuerySet, Window
-from django.db.models.functions import RowNumber
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
+from database.bulk import save_all
 from database.locks import Lock, lock
 from exchange.jobs import waking
 from exchange.jobs.backoff import LONGEST
@@ -17,14 +17,12 @@ from exchange.jobs.retries import Retries
 from exchange.logs import about
 from exchange.models import Attempt, Delivery, Letter, Message, Transmission
 from exchange.outbound import failures
+from exchange.outbound.lanes import IN_TURN, FreeLanes, same_series
 from exchange.transports.outcomes import TransportError
 from registry import audit
 from registry.actors import Actor
 
 logger = logging.getLogger(__name__)
-
-_ORDER = ("-is_urgent", "id")
-_BY_MAIL = Q(transport=Delivery.Transport.EMAIL)
 
 
 @dataclass(frozen=True)
@@ -34,6 +32,7 @@ class Result:
     outcome: str
     error: TransportError | None = None
     reply: bytes = b""
+    started_at: datetime | None = None
 
 
 def pending() -> QuerySet[Delivery]:
@@ -44,31 +43,21 @@ def failed() -> QuerySet[Delivery]:
     return Delivery.objects.filter(state=Delivery.State.FAILED)
 
 
-def claim(*, limit: int, now: datetime) -> list[Delivery]:
-    """Lease the next delivery of each free lane, the urgent ones first."""
-    leased = pending().filter(leased_until__gt=now)
-    in_flight = leased.exclude(claimed_at=None)
-    # A receiver's Retry-After holds its whole lane, except for what is urgent.
-    free = (
-        pending()
-        .filter(due_at__lte=now)
-        .exclude(lane__in=in_flight.values("lane"))
-        .exclude(lane__in=leased.values("lane"), is_urgent=False)
-    )
-    if not limit or not free.exists():
+def claim(
+    *, limit: int, batch_sizes: Mapping[str, int] | None = None, now: datetime
+) -> list[Delivery]:
+    """Lease the next deliveries of up to `limit` free lanes, the urgent ones first."""
+    if not (limit and FreeLanes(now).have_work()):
         return []
     with transaction.atomic():
         lock(Lock.DELIVERY_CLAIMS)
-        mails = _mails_with_a_connection(free.filter(_BY_MAIL), in_flight.filter(_BY_MAIL).count())
-        others = _heads(free.exclude(_BY_MAIL))[:limit]
-        chosen = Delivery.objects.filter(pk__in=[*mails, *(pk for pk, _ in others)][:limit])
+        ids = FreeLanes(now).next_deliveries(lanes=limit, batch_sizes=batch_sizes or {})
+        chosen = Delivery.objects.filter(pk__in=ids)
         claimed = list(
-            chosen.select_related("message", "alert", "letter", "participant").order_by(*_ORDER)
+            chosen.select_related("message", "alert", "letter", "participant").order_by(*IN_TURN)
         )
         Attempt.objects.bulk_create(
-            _attempt(each, None, "Interrupted: the worker stopped")
-            for each in claimed
-            if each.claimed_at
+            _interrupted(each, each.claimed_at) for each in claimed if each.claimed_at
         )
         chosen.update(
             claimed_at=now,
@@ -84,17 +73,18 @@ def claim(*, limit: int, now: datetime) -> list[Delivery]:
 def renew(in_flight: Iterable[Delivery], *, now: datetime) -> None:
     """Keep the leases of attempts that take long, as a mail server's may."""
     lease = _lease()
-    for each in in_flight:
-        if each.leased_until and each.leased_until - now < lease * 0.4:
-            each.leased_until = now + lease
-            _still_ours(each).update(leased_until=each.leased_until)
+    ending = [d for d in in_flight if d.leased_until and d.leased_until - now < lease * 0.4]
+    _still_ours(*ending).update(leased_until=now + lease)
+    for delivery in ending:
+        delivery.leased_until = now + lease
 
 
 @transaction.atomic
-def record(results: Sequence[Result]) -> None:
-    Attempt.objects.bulk_create(
-        _attempt(each.delivery, each.ended_at, each.outcome, succeeded=not each.error)
-        for each in results
+def record(results: Sequence[Result], *, unsent: Sequence[Delivery] = ()) -> None:
+    """How these attempts ended. The `unsent` were claimed with them, and go back in the queue."""
+    save_all([_attempt(each) for each in results])
+    _still_ours(*unsent).update(
+        claimed_at=None, leased_until=None, attempt_count=F("attempt_count") - 1
     )
     delivered = [each.delivery for each in results if not each.error]
     Delivery.objects.filter(pk__in=[each.pk for each in delivered]).update(
@@ -124,7 +114,7 @@ def send_again(deliveries: QuerySet[Delivery], *, actor: Actor, now: datetime) -
     )
     # One that is in flight counts as gone: it would arrive first.
     gone = Delivery.objects.filter(Q(state=Delivery.State.DELIVERED) | Q(claimed_at__isnull=False))
-    later = _same_series(gone).filter(message__document_code=OuterRef("message__document_code"))
+    later = same_series(gone).filter(message__document_code=OuterRef("message__document_code"))
     overtaken = Exists(later.filter(id__gt=OuterRef("id")))
     idle.filter(overtaken, state=Delivery.State.FAILED).update(state=Delivery.State.SUPERSEDED)
     count = idle.exclude(overtaken).update(
@@ -143,50 +133,31 @@ def _lease() -> timedelta:
     return timedelta(seconds=settings.PLATFORM_LEASE_SECONDS)
 
 
-def _heads(free: QuerySet[Delivery]) -> QuerySet[Delivery, tuple[int, bool]]:
-    """The id of each lane's next delivery, and whether it is urgent."""
-    return (
-        free.exclude(Exists(_same_series(pending()).filter(id__lt=OuterRef("id"))))
-        .annotate(place=Window(RowNumber(), partition_by="lane", order_by=_ORDER))
-        .filter(place=1)
-        .order_by(*_ORDER)
-        .values_list("pk", "is_urgent")
-    )
-
-
-def _mails_with_a_connection(free: QuerySet[Delivery], in_use: int) -> list[int]:
-    """All workers share a few connections, of which the last is kept for what is urgent."""
-    allowed = settings.PLATFORM_MAIL_CONNECTIONS
-    heads = _heads(free)[: max(allowed - in_use, 0)]
-    return [
-        pk
-        for connection, (pk, is_urgent) in enumerate(heads, start=in_use + 1)
-        if is_urgent or connection < allowed or allowed == 1
-    ]
-
-
-def _still_ours(delivery: Delivery) -> QuerySet[Delivery]:
+def _still_ours(*claimed: Delivery) -> QuerySet[Delivery]:
     """If the lease ran out meanwhile, the row is another worker's to settle."""
-    return pending().filter(pk=delivery.pk, claimed_at=delivery.claimed_at)
+    claims = {each.claimed_at for each in claimed}
+    return pending().filter(pk__in=[each.pk for each in claimed], claimed_at__in=claims)
 
 
-def _same_series(deliveries: QuerySet[Delivery]) -> QuerySet[Delivery]:
-    """A curtailment is no version of an ordinary document that happens to have its name."""
-    return deliveries.filter(
-        lane=OuterRef("lane"), series=OuterRef("series"), is_urgent=OuterRef("is_urgent")
+def _attempt(result: Result) -> Attempt:
+    delivery = result.delivery
+    return Attempt(
+        delivery_id=delivery.pk,
+        started_at=result.started_at or result.ended_at,
+        ended_at=result.ended_at,
+        address=delivery.address,
+        succeeded=not result.error,
+        outcome=result.outcome,
     )
 
 
-def _attempt(
-    delivery: Delivery, ended_at: datetime | None, outcome: str, *, succeeded: bool = False
-) -> Attempt:
-    assert delivery.claimed_at
+def _interrupted(delivery: Delivery, claimed_at: datetime) -> Attempt:
+    outcome = "Interrupted: the worker stopped"
     return Attempt(
         delivery=delivery,
-        started_at=delivery.claimed_at,
-        ended_at=ended_at,
+        started_at=claimed_at,
         address=delivery.address,
-        succeeded=succeeded,
+        succeeded=False,
         outcome=outcome,
     )
 

@@ -3,6 +3,7 @@
 import logging
 from dataclasses import replace
 
+from database import advisory
 from exchange.inbound import intake
 from exchange.models import Delivery, Message
 from exchange.outbound import alerts
@@ -17,9 +18,12 @@ def take(result: Result) -> Result:
     if not result.reply or result.delivery.transport != Delivery.Transport.PUSH:
         return result
     try:
-        return _take_acknowledgement(result)
-    except Exception:  # The next attempt brings the reply again.
-        logger.exception("A reply could not be taken")
+        # While this waits for a lock, nothing goes out to anyone.
+        with advisory.impatiently():
+            return _take_acknowledgement(result)
+    except Exception as cause:  # The next attempt brings the reply again.
+        if not isinstance(cause, advisory.Busy):
+            logger.exception("A reply could not be taken")
         error = TransportError(f"{result.outcome}, but the reply could not be stored")
         return replace(result, outcome=str(error), error=error)
 

@@ -7,13 +7,16 @@ import zlib
 from dataclasses import dataclass
 from datetime import UTC, timedelta
 from email.utils import parsedate_to_datetime
+from functools import lru_cache
 from pathlib import Path
 
+import h11
 import httpx
 from django.conf import settings
 from django.utils import timezone
 
 from exchange.transports import tls
+from exchange.transports.lines import Destination, Line
 from exchange.transports.outcomes import TransportError
 
 MAX_ANSWER_BYTES = 1024 * 1024
@@ -83,32 +86,48 @@ async def post(
     # One deadline for it all, so that a receiver cannot hold on by dripping bytes.
     deadline = asyncio.get_running_loop().time() + seconds
     try:
-        request = httpx.Request("POST", url, content=body, headers=headers)
-        # A bare transport follows no redirect.
-        async with httpx.AsyncHTTPTransport(verify=context) as transport:
-            async with asyncio.timeout_at(deadline):
-                response = await transport.handle_async_request(request)
-            return await _read(response, deadline)
+        return await _exchange((_parsed(url), context), body, headers, deadline)
     except TimeoutError:
         raise TransportError(f"No answer within {seconds} s") from None
-    except (httpx.HTTPError, httpx.InvalidURL, OSError) as error:
+    except (httpx.HTTPError, httpx.InvalidURL, h11.LocalProtocolError) as error:
         raise TransportError(f"{type(error).__name__}: {error}".removesuffix(": ")) from None
 
 
-async def _read(response: httpx.Response, deadline: float) -> Answer:
-    body, is_cut_off = bytearray(), False
+_parsed = lru_cache(maxsize=256)(httpx.URL)
+
+
+async def _exchange(
+    destination: Destination, body: bytes, headers: dict[str, str], deadline: float
+) -> Answer:
+    if kept := Line.kept_for(destination):
+        try:
+            return await _answer_on(kept, body, headers, deadline)
+        except httpx.HTTPError:
+            # A receiver may close a kept connection at any moment. That is no failed attempt.
+            if kept.has_heard:
+                raise
+    async with asyncio.timeout_at(deadline):
+        line = await Line.open(destination)
+    return await _answer_on(line, body, headers, deadline)
+
+
+async def _answer_on(line: Line, body: bytes, headers: dict[str, str], deadline: float) -> Answer:
+    response, received, is_cut_off = None, bytearray(), False
     try:
         async with asyncio.timeout_at(deadline):
-            async for chunk in response.aiter_raw():
-                body += chunk
-                if len(body) > MAX_ANSWER_BYTES:
-                    break
-    except (httpx.HTTPError, OSError):
+            response = await line.post(body, headers)
+            while len(received) <= MAX_ANSWER_BYTES and (more := await line.read()):
+                received += more
+    except (httpx.HTTPError, TimeoutError):
+        if response is None:
+            raise
         is_cut_off = True
     finally:
-        await response.aclose()
-    content = _unpacked(bytes(body), response.headers.get("Content-Encoding", ""))
-    return Answer(response.status_code, response.headers, content, is_cut_off)
+        line.put_away()
+    assert response
+    fields = httpx.Headers(response.headers.raw_items())
+    content = _unpacked(bytes(received), fields.get("Content-Encoding", ""))
+    return Answer(response.status_code, fields, content, is_cut_off)
 
 
 def _unpacked(body: bytes, encoding: str) -> bytes:
