@@ -13,6 +13,9 @@ from exchange.outbound import alerts
 from registry.quantities import ZERO
 from ui import formats
 
+UNCOVERED = alerts.Trouble(
+    "security uncovered", lambda: Use.objects.filter(released_at=None).exclude(uncovered_until=None)
+)
 _CENT = Decimal("0.01")
 
 
@@ -74,6 +77,7 @@ def release_losers(auction: Auction, now: datetime) -> set[int]:
             f"{formats.money(use.amount, use.currency)} under {use.framework} on gas day "
             f"{formats.day(use.gas_day)}.",
             path=auction.get_absolute_url(),
+            cause=UNCOVERED.of(use),
             now=now,
         )
     return set(secured.values_list("shipper", flat=True))

@@ -111,6 +111,10 @@ def withdraw_bid(request: Request, pk: int) -> HttpResponse:
         get_object_or_404(Bid, pk=pk, shipper=request.actor.party),
         reception.received_at(request),
     )
+    if bid.status != Bid.Status.LIVE:
+        gone = "Nothing was sent: that bid has been changed or withdrawn since you opened the page."
+        messages.error(request, gone)
+        return redirect(bid.auction)
     with refusals_flashed(request):
         intake.submit(withdrawal_of(bid, now), actor=request.actor, now=now)
         messages.success(request, "Your bid is withdrawn.")

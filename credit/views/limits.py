@@ -16,6 +16,7 @@ from credit.views.telling import tell_of_effects
 from edigas.codes import DocumentCode
 from exchange.inbound import intake
 from exchange.inbound.identity import new_identification, next_version
+from exchange.models import Message
 from registry.access import Request, open_to
 from registry.actors import Audience
 from ui.downloads import download
@@ -54,8 +55,13 @@ def upload_limits(request: Request) -> HttpResponseBase:
     if "format" in request.GET:
         return download(request, "credit-limits", columns, [])
     tso, now = request.actor.party, timezone.now()
+    stated = Message.objects.filter(
+        participant=tso, document_code=DocumentCode.CREDIT_LIMITS, state=Message.State.ACCEPTED
+    )
     form = LimitsFileForm(
-        initial={"identification": new_identification("LIM", now)}, **posted(request)
+        initial={"identification": new_identification("LIM", now)},
+        facts={"Your last document of limits": stated.defer("content").order_by("id").last()},
+        **posted(request),
     )
     context = {"form": form, "columns": columns}
     if form.is_valid():

@@ -14,6 +14,7 @@ from credit.models import Use
 from credit.validity import use_in_words
 from credit.views.telling import tell_of_effects
 from edigas.gas_days import gas_day_of
+from registry import audit
 from registry.access import Request, open_to
 from registry.actors import PARTICIPANTS, Audience
 from ui.downloads import download
@@ -137,7 +138,8 @@ def upload_uses(request: Request) -> HttpResponseBase:
     columns = [column.name for column in COLUMNS]
     if "format" in request.GET:
         return download(request, "credit-uses", columns, [])
-    form = SpreadsheetForm(**posted(request))
+    last_load = audit.latest("Loaded uses of credit", on_behalf_of=request.actor.party)
+    form = SpreadsheetForm(facts={"The last load": last_load}, **posted(request))
     context = {"form": form, "columns": columns}
     if form.is_valid():
         with refusals_shown_on(form), progress_shown(request):

@@ -10,6 +10,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
 from api.errors import UNAVAILABLE, error_body, is_api
+from ui.sendings import KEY_FIELD
 
 
 def answer(request: HttpRequest, status: int, code: str, message: str) -> HttpResponse:
@@ -37,7 +38,10 @@ def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
-    return answer(request, 404, "not_found", "There is nothing here that you can see.")
+    message = "There is nothing here that you can see."
+    if not is_api(request.path) and KEY_FIELD in request.POST:
+        message = "Nothing was done: this has been removed or changed since you opened the page."
+    return answer(request, 404, "not_found", message)
 
 
 def server_error(request: HttpRequest) -> HttpResponse:

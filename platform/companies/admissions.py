@@ -4,6 +4,8 @@ from collections.abc import Collection
 
 from django.db import transaction
 
+from edigas.codes import Reason
+from edigas.faults import Refusal
 from registry import audit
 from registry.actors import Actor
 from registry.models import Participant
@@ -11,8 +13,11 @@ from registry.models import Participant
 
 @transaction.atomic
 def set_limited(*, tso: Participant, limited: bool, actor: Actor) -> None:
+    changing = Participant.objects.filter(pk=tso.pk, limits_market=not limited)
+    if not changing.update(limits_market=limited):
+        state = "limited" if limited else "open to all"
+        raise Refusal(Reason.SUPERSEDED, f"Your market is already {state}.")
     tso.limits_market = limited
-    tso.save(update_fields=["limits_market"])
     action = "Limited its market to admitted shippers" if limited else "Opened its market to all"
     audit.record(actor, action, tso.eic)
 

@@ -6,6 +6,7 @@ from django.db import models, transaction
 
 from registry.actors import Actor
 from registry.models import AuditEntry
+from ui import formats
 
 _parts: ContextVar[list[AuditEntry] | None] = ContextVar("parts of an action", default=None)
 
@@ -39,6 +40,14 @@ def as_one(action: str) -> Iterator[None]:
         parts[0].action = action
     if parts:
         _keep(parts[0])
+
+
+def latest(*actions: str, **wanted: object) -> str:
+    """The last entry with one of these actions, in words: a fact for a form to watch."""
+    entry = AuditEntry.objects.filter(action__in=actions, **wanted).order_by("-id").first()
+    if entry is None:
+        return "none"
+    return f"entry {entry.pk}, by {entry.actor} on {formats.moment(entry.at)}"
 
 
 def _keep(entry: AuditEntry) -> None:

@@ -106,8 +106,11 @@ def _described(participant: Participant, fields: Sequence[str]) -> str:
 
 @transaction.atomic
 def set_suspended(*, participant: Participant, suspended: bool, actor: Actor) -> None:
+    changing = Participant.objects.filter(pk=participant.pk, is_suspended=not suspended)
+    if not changing.update(is_suspended=suspended):
+        state = "suspended" if suspended else "active"
+        raise Refusal(Reason.SUPERSEDED, f"{participant} is already {state}.")
     participant.is_suspended = suspended
-    participant.save(update_fields=["is_suspended"])
     action = "Suspended a participant" if suspended else "Reinstated a participant"
     audit.record(actor, action, participant.eic)
 

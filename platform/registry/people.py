@@ -107,5 +107,7 @@ def end_membership(*, membership: Membership, actor: Actor) -> None:
 
 @transaction.atomic
 def reset_second_factor(*, user: User, actor: Actor) -> None:
-    Authenticator.objects.filter(user=user).delete()
+    deleted, _ = Authenticator.objects.filter(user=user).delete()
+    if not deleted:
+        raise Refusal(Reason.SUPERSEDED, f"{user} is already without a second factor.")
     audit.record(actor, "Reset a second factor", user)

@@ -14,7 +14,7 @@ from django.shortcuts import render
 
 from edigas.faults import Refusal
 from ui.sendings import GUARD_FIELDS
-from ui.staleness import WatchingForm
+from ui.staleness import SHOWN_FIELD, WatchingForm
 
 
 class Crispy:
@@ -37,7 +37,9 @@ class Form(Crispy, WatchingForm, forms.Form):
     @property
     def choices_made(self) -> list[tuple[str, str]]:
         """What was posted, for a preview page to carry on to the confirmation."""
-        posted: Any = self.data
+        posted: Any = self.data.copy()  # type: ignore[attr-defined]
+        if SHOWN_FIELD in self.fields:
+            posted[SHOWN_FIELD] = self[SHOWN_FIELD].value()
         return [
             (name, value)
             for name, values in posted.lists()

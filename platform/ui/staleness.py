@@ -75,6 +75,9 @@ class WatchingForm(forms.BaseForm):
             f"and is now {present[name]}"
             for name in visible or changed
         )
+        self.refuse_as_stale(changes)
+
+    def refuse_as_stale(self, changes: str) -> None:
         self.add_error(
             None,
             f"Nothing was sent, because this has changed since you opened the page: {changes}. "
@@ -88,7 +91,7 @@ class WatchingForm(forms.BaseForm):
 
 
 def _field_in_words(field: forms.Field, value: Any) -> str:
-    if isinstance(field, forms.BooleanField):
+    if isinstance(field, forms.BooleanField) and not isinstance(field, forms.NullBooleanField):
         return _in_words(bool(value))
     if value in field.empty_values or not isinstance(field, forms.ChoiceField):
         return _in_words(value)

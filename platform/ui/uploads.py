@@ -30,6 +30,7 @@ class SpreadsheetForm(Form):
     previewed = forms.CharField(widget=forms.HiddenInput, required=False)
 
     content: bytes
+    changed_since_preview = ""
 
     def clean(self) -> dict[str, Any]:
         upload, previewed = self.cleaned_data.get("file"), self.cleaned_data.get("previewed")
@@ -44,9 +45,14 @@ class SpreadsheetForm(Form):
             self.add_error("file", "Choose a file.")
         return self.cleaned_data
 
+    def refuse_as_stale(self, changes: str) -> None:
+        """The file is kept, and previewed again."""
+        if not self.cleaned_data.get("file"):
+            self.changed_since_preview = changes
+
     @property
     def is_confirmed(self) -> bool:
-        return not self.cleaned_data["file"]
+        return not (self.cleaned_data["file"] or self.changed_since_preview)
 
     @property
     def carried(self) -> str:

@@ -39,3 +39,10 @@ def test_back_and_send_makes_no_second_auction_and_no_second_bid(visit, market):
     shipper.click("Send the change")
     shipper.reads("This form was sent before")
     assert [each.quantity for each in Bid.objects.all()] == [100, 200]
+
+    # A form that leads back to its own page is a fresh one there.
+    shipper.click("See the earlier one")
+    for offered in (210, 220):
+        shipper.fill(quantity="10", price="2")
+        shipper.click("Send the bid")
+        shipper.reads(f"You offer{offered}")

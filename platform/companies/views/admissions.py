@@ -9,6 +9,7 @@ from companies.filters import AdmissionFilter
 from registry.access import Request, open_to
 from registry.actors import Audience
 from registry.models import Participant
+from ui.forms import refusals_flashed
 from ui.paging import page_of
 
 
@@ -24,7 +25,8 @@ def market(request: Request) -> HttpResponse:
     )
     filters = AdmissionFilter(request.GET, shippers)
     if request.method == "POST":
-        _change(request, list(filters.qs))
+        with refusals_flashed(request):
+            _change(request, list(filters.qs))
         return redirect(request.get_full_path())
     context = {
         "filters": filters.form,
@@ -47,5 +49,8 @@ def _change(request: Request, found: list[Participant]) -> None:
     changed = admissions.set_admitted(
         tso=actor.party, shippers=shippers, admitted=admits, actor=actor
     )
+    if not changed:
+        messages.info(request, f"They are already {'admitted' if admits else 'removed'}.")
+        return
     named = changed[0] if len(changed) == 1 else f"{len(changed)} shippers"
     messages.success(request, f"{'Admitted' if admits else 'Removed'} {named}.")

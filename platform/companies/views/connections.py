@@ -73,11 +73,13 @@ def token_list(request: Request) -> HttpResponse:
 
 @open_to(Audience.ADMINISTRATOR)
 def ask(request: Request, kind: Kind) -> HttpResponse:
+    waiting = request.actor.party.connection_requests.waiting().filter(kind=kind).first()
+    bound = {"facts": {"The request that is waiting": waiting or "none"}, **posted(request)}
     if kind == Kind.PUSH:
-        form: Form = EndpointForm(**posted(request))
+        form: Form = EndpointForm(**bound)
     elif settings.PLATFORM_AS4_KEYS:
         present = Agreement.objects.for_sending(request.actor.party.pk, timezone.now())
-        form = As4Form(initial={"endpoint": present and present.endpoint}, **posted(request))
+        form = As4Form(initial={"endpoint": present and present.endpoint}, **bound)
     else:
         messages.warning(request, "This platform is not set up for AS4.")
         return redirect("companies:connection")
@@ -102,8 +104,8 @@ def withdraw(request: Request, pk: int) -> HttpResponse:
 
 @open_to(Audience.ADMINISTRATOR)
 def stop_pushes(request: Request) -> HttpResponse:
-    form = Form(**posted(request))
-    if request.method == "POST":
+    form = Form(facts={"Your endpoint": request.actor.party.endpoint}, **posted(request))
+    if form.is_valid():
         market.set_endpoint(participant=request.actor.party, endpoint="", actor=request.actor)
         messages.success(request, "Documents are no longer pushed to you.")
         return redirect("companies:connection")

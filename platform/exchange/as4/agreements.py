@@ -41,6 +41,7 @@ class Terms:
 
 
 @transaction.atomic
+@audit.as_one("Added an AS4 agreement")
 def add(
     *,
     participant: Participant,
@@ -119,6 +120,8 @@ def use(agreement: Agreement, *, actor: Actor, now: datetime) -> None:
     _lock(agreement.participant)
     refuse_any(_identity_faults(agreement))  # A retired one may have lost its name meanwhile.
     siblings = agreement.participant.agreements
+    if _is_already(agreement, Agreement.State.IN_USE):
+        return
     siblings.filter(state=Agreement.State.IN_USE).update(state=Agreement.State.STANDBY)
     siblings.filter(pk=agreement.pk).update(state=Agreement.State.IN_USE)
     expiry.watch(agreement, now=now)
@@ -130,11 +133,17 @@ def retire(agreement: Agreement, *, actor: Actor, now: datetime) -> None:
     """It takes and sends nothing more. If it was in use, a standby takes its place."""
     _lock(agreement.participant)
     siblings = agreement.participant.agreements
+    if _is_already(agreement, Agreement.State.RETIRED):
+        return
     siblings.filter(pk=agreement.pk).update(state=Agreement.State.RETIRED)
     audit.record(actor, "Retired an AS4 agreement", agreement)
     successor = Agreement.objects.for_sending(agreement.participant_id, now)
     if successor and not siblings.filter(state=Agreement.State.IN_USE).exists():
         siblings.filter(pk=successor.pk).update(state=Agreement.State.IN_USE)
+
+
+def _is_already(agreement: Agreement, state: Agreement.State) -> bool:
+    return Agreement.objects.filter(pk=agreement.pk, state=state).exists()
 
 
 def _lock(participant: Participant) -> None:

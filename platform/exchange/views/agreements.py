@@ -100,6 +100,9 @@ def ping(request: Request, pk: int) -> HttpResponse:
 @require_POST
 def use(request: Request, pk: int) -> HttpResponse:
     agreement = _visible(request, pk)
+    if agreement.is_in_use:
+        messages.info(request, "This agreement is already in use.")
+        return redirect(agreement)
     with refusals_flashed(request):
         agreements.use(agreement, actor=request.actor, now=timezone.now())
         messages.success(request, "Documents go by this agreement from now on.")
@@ -110,8 +113,11 @@ def use(request: Request, pk: int) -> HttpResponse:
 @require_POST
 def retire(request: Request, pk: int) -> HttpResponse:
     agreement = _visible(request, pk)
-    agreements.retire(agreement, actor=request.actor, now=timezone.now())
-    messages.success(request, "Nothing travels under this agreement any more.")
+    if agreement.is_retired:
+        messages.info(request, "This agreement is already retired.")
+    else:
+        agreements.retire(agreement, actor=request.actor, now=timezone.now())
+        messages.success(request, "Nothing travels under this agreement any more.")
     return redirect(agreement)
 
 

@@ -105,4 +105,6 @@ def dismiss_alerts(request: Request, pk: int) -> HttpResponse:
     shown = alerts.open_for(request.actor).filter(pk__lte=pk)
     if count := shown.update(dismissed_at=timezone.now()):
         audit.record(request.actor, "Dismissed alerts", count)
+    else:
+        messages.info(request, "Those alerts have already gone.")
     return redirect("home")

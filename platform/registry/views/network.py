@@ -12,6 +12,7 @@ from registry.filters import CapacityFilter, PointFilter
 from registry.forms import ExchangeRateForm, PointForm, TechnicalDataForm
 from registry.imports.holdings import COLUMNS
 from registry.models import ExchangeRate, Holding, Point, SoldBack
+from ui import formats
 from ui.downloads import download
 from ui.forms import form_page, posted, refusals_shown_on
 from ui.paging import page_of
@@ -73,11 +74,13 @@ def holding_list(request: Request) -> HttpResponseBase:
 
 @open_to(Audience.OPERATOR)
 def exchange_rates(request: Request) -> HttpResponse:
-    form = ExchangeRateForm(**posted(request))
+    rates = ExchangeRate.objects.all()
+    listed = ", ".join(f"{each.currency} {formats.number(each.rate)}" for each in rates)
+    form = ExchangeRateForm(facts={"The list of rates": listed}, **posted(request))
     if form.is_valid():
         with refusals_shown_on(form):
             market.set_exchange_rate(**form.cleaned_data, actor=request.actor)
             messages.success(request, "Saved the rate.")
             return redirect("registry:rates")
-    context = {"form": form, "rates": ExchangeRate.objects.all()}
+    context = {"form": form, "rates": rates}
     return render(request, "registry/rates.html", context)

@@ -8,13 +8,13 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from edigas.codes import Role
-from registry import market, tokens
+from registry import audit, market, tokens
 from registry.access import Request, open_to
 from registry.actors import Actor, Audience
 from registry.filters import ParticipantFilter
 from registry.forms import ParticipantForm, TokenForm
 from registry.models import ApiToken, Participant
-from ui.forms import Form, form_page, posted, refusals_shown_on
+from ui.forms import Form, form_page, posted, refusals_flashed, refusals_shown_on
 from ui.paging import page_of
 from ui.sendings import took_effect
 
@@ -61,8 +61,10 @@ def edit_participant(request: Request, pk: int | None = None) -> HttpResponse:
 @require_POST
 def set_suspended(request: Request, pk: int, suspended: bool) -> HttpResponse:
     participant = get_object_or_404(Participant, pk=pk)
-    market.set_suspended(participant=participant, suspended=suspended, actor=request.actor)
-    messages.success(request, f"{participant} is {'suspended' if suspended else 'active again'}.")
+    with refusals_flashed(request):
+        market.set_suspended(participant=participant, suspended=suspended, actor=request.actor)
+        state = "suspended" if suspended else "active again"
+        messages.success(request, f"{participant} is {state}.")
     return redirect(participant)
 
 
@@ -70,9 +72,11 @@ def set_suspended(request: Request, pk: int, suspended: bool) -> HttpResponse:
 def rotate_secret(request: Request, pk: int) -> HttpResponse:
     participant = get_object_or_404(_managed_by(request.actor), pk=pk)
     title = f"New signing secret for {participant}"
-    if request.method != "POST":
+    replaced = audit.latest("Rotated a signing secret", detail=participant.eic)
+    form = Form(facts={"Its last replacement": replaced}, **posted(request))
+    if not form.is_valid():
         lead = "Pushes are signed with the new secret at once, so have the receiver ready for it."
-        return form_page(request, Form(), title=title, lead=lead, submit="Replace the secret")
+        return form_page(request, form, title=title, lead=lead, submit="Replace the secret")
     secret = market.rotate_secret(participant=participant, actor=request.actor)
     return shown_once(request, title, secret, _back(request, participant, "companies:connection"))
 
@@ -93,8 +97,11 @@ def issue_token(request: Request, pk: int) -> HttpResponse:
 @require_POST
 def revoke_token(request: Request, pk: int) -> HttpResponse:
     token = get_object_or_404(ApiToken, pk=pk, participant__in=_managed_by(request.actor))
-    tokens.revoke_token(token=token, actor=request.actor, now=timezone.now())
-    messages.success(request, f"Revoked {token}.")
+    if token.revoked_at:
+        messages.info(request, f"The {token} is already revoked.")
+    else:
+        tokens.revoke_token(token=token, actor=request.actor, now=timezone.now())
+        messages.success(request, f"Revoked {token}.")
     return redirect(_back(request, token.participant, "companies:tokens"))
 
 

@@ -21,7 +21,7 @@ from registry.models import (
     User,
 )
 from registry.views.participants import shown_once
-from ui.forms import form_page, posted, refusals_shown_on
+from ui.forms import form_page, posted, refusals_flashed, refusals_shown_on
 from ui.paging import page_of
 
 
@@ -121,8 +121,9 @@ def _warn_if_the_last_administrator(request: Request, memberships: Iterable[Memb
 @require_POST
 def reset_second_factor(request: Request, pk: int) -> HttpResponse:
     user = get_object_or_404(User, pk=pk)
-    people.reset_second_factor(user=user, actor=request.actor)
-    messages.success(request, f"{user} can now set up two-factor authentication afresh.")
+    with refusals_flashed(request):
+        people.reset_second_factor(user=user, actor=request.actor)
+        messages.success(request, f"{user} can now set up two-factor authentication afresh.")
     return redirect("registry:user", pk)
 
 

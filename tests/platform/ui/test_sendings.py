@@ -1,13 +1,17 @@
 """A form takes effect once, and a stale one says what has changed."""
 
+from functools import partial
+
 import lxml.html
 import pytest
 
 from auctions.models import Auction
+from registry import tokens
 from registry.models import ApiToken, AuditEntry, Participant
 from tests.support import documents as make
 from tests.support import forms
-from tests.support.market import text_of
+from tests.support.market import signed_in, text_of
+from tests.support.races import meet_after, together
 from ui import sendings
 from ui.models import Sending
 
@@ -34,6 +38,18 @@ def test_a_repeat_goes_to_the_result_and_other_values_need_a_second_press(market
         go_on(web, other)
     assert [each.name for each in ApiToken.objects.order_by("id")] == ["one", "two"]
     assert not Sending.objects.filter(outcome__contains="gcp_")
+
+
+@pytest.mark.postgres
+@pytest.mark.parametrize("has_key", [True, False])
+def test_a_double_click_takes_effect_once(
+    transactional_db, market, token_form, monkeypatch, has_key
+):
+    meet_after(monkeypatch, tokens, "issue_token", is_locked=has_key)
+    typed = {"name": "one"} if has_key else {"name": "one", "form_key": ""}
+    tabs = [signed_in(market.operator_user) for _ in range(2)]
+    together(*(partial(forms.submit, tab, token_form, **typed) for tab in tabs))
+    assert ApiToken.objects.count() == (1 if has_key else 2)
 
 
 def test_a_form_whose_fate_is_unknown_is_not_run_again(market, token_form, monkeypatch):
