@@ -15,6 +15,8 @@ NAMES = [
     "edigas_5_1",
     "credit_intake",
     "one_limit",
+    "yearly_use",
+    "many_uses",
     "bids",
     "rush",
     "broadcast",

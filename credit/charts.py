@@ -10,22 +10,26 @@ from credit.validity import period_of
 from edigas.intervals import hull
 from ui.charts import Chart, Line, over_time, step_chart, time_ticks
 
-_CHARTED_BEFORE, _CHARTED_AFTER = timedelta(days=30), timedelta(days=370)
-_MAX_CHARTS = 6
+CHARTED_BEFORE, _YEAR = timedelta(days=30), timedelta(days=370)
+_MAX_CHARTS, _MAX_YEARS = 6, 3
 
 
-def charted_days(today: date) -> Days:
-    return Days(today - _CHARTED_BEFORE, today + _CHARTED_AFTER)
-
-
-def timelines(lines: Lines, days: Days) -> list[Chart]:
-    """One for each framework and currency that has a limit or use on these days."""
-    drawn = (_chart(key, line, days) for key, line in sorted(lines.items()))
+def timelines(lines: Lines, today: date) -> list[Chart]:
+    """One for each framework and currency that has a limit or use around today."""
+    drawn = (_chart(key, line, today) for key, line in sorted(lines.items()))
     return list(islice(filter(None, drawn), _MAX_CHARTS))
 
 
-def _chart(key: LineKey, line: CreditLine, within: Days) -> Chart | None:
-    balances = {period_of(days): balance for days, balance in line.timeline(within)}
+def _charted_days(line: CreditLine, today: date) -> Days:
+    """The coming year, and further where a booking runs on."""
+    booked = (line.uncovered, *(limit.dated_use for limit in line.limits))
+    until = max(today + _YEAR, *(each.until or today for each in booked))
+    return Days(today - CHARTED_BEFORE, min(until, today + _MAX_YEARS * _YEAR))
+
+
+def _chart(key: LineKey, line: CreditLine, today: date) -> Chart | None:
+    runs = line.timeline(_charted_days(line, today))
+    balances = {period_of(days): balance for days, balance in runs}
     if not balances:
         return None
     limit = over_time((period, each.limit) for period, each in balances.items())

@@ -56,10 +56,13 @@ class Effects(list[Effect]):
     def __str__(self) -> str:
         if not self:
             return "No headroom changes from today on."
-        words = " ".join(map(str, self[:_TOLD]))
         if len(self) <= _TOLD:
-            return words
-        return f"{words} Credit lines changed: {len(self)}. Overdrawn: {len(self.overdrawn)}."
+            return " ".join(map(str, self))
+        overdrawn = len(self.overdrawn)
+        return (
+            f"Headroom changes in {len(self)} credit lines, of which {overdrawn or 'none'} "
+            f"{'are' if overdrawn > 1 else 'is'} overdrawn. Worst off: {self[0]}"
+        )
 
 
 @contextmanager

@@ -57,5 +57,5 @@ def why_not(shortfall: Shortfall, key: LineKey, today: date) -> str:
     if least.headroom < shortfall.headroom:
         words += f" It is least on {formats.day(least.gas_day)}, at {money(least.headroom)}."
     if shortfall.gas_day < today:
-        words += " A use needs headroom on its past days too; one that starts today has none."
+        words += " That day is past. To draw from today on only, record a use that starts today."
     return words

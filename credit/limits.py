@@ -27,38 +27,50 @@ def take_limits(submission: Submission[CreditLimits]) -> str:
     lock(Lock.CREDIT, tso.pk)
     shippers = _named_shippers(document)
     known = _limits_concerned(document, tso, shippers)
-    in_use = _first_days_in_use(known.values(), now)
+    in_use = _first_days_in_use(_starting_later(document, shippers, known), now)
     submission.refuse_any(_faults(document, shippers, known, in_use))
-    before = {limit.pk: moves.Reach.of(limit) for limit in known.values()}
+    reach_before = {limit.pk: moves.Reach.of(limit) for limit in known.values()}
+    room_before = {limit.pk: limit.throughout().headroom for limit in known.values()}
 
+    changed = _restate_all(document, tso, shippers, known)
+    ledger.post_document(changed, message_id=submission.message.pk, now=now)
+    every_limit, today = list(chain(*changed.values())), gas_day_of(now)
+    below_use = sum(_is_below_its_use(limit, today) for limit in every_limit)
+    altered = moves.follow_limits(tso=tso, changed=every_limit, before=reach_before, now=now)
+    tighter = [
+        limit for limit in every_limit if limit.throughout().headroom < room_before.get(limit.pk, 0)
+    ]
+    overdrawn = _count_overdrawn(tso, {limit.shipper_id for limit in altered + tighter}, today)
+
+    withdrawn = len(changed[LedgerEntry.Kind.WITHDRAWN])
+    listed = len(every_limit) - withdrawn
+    outcome = f"Limits stated, changed or cancelled: {listed}. Withdrawn: {withdrawn}."
+    if below_use:
+        outcome += f" Now below their use: {below_use}."
+    if overdrawn:
+        outcome += f" Of their shippers, overdrawn today or later: {overdrawn}."
+    return outcome
+
+
+def _restate_all(
+    document: CreditLimits, tso: Participant, shippers: dict[str, int], known: Known
+) -> dict[LedgerEntry.Kind, list[Limit]]:
+    """The limits that the document changes, by the kind of change. Nothing is saved yet."""
     changed: dict[LedgerEntry.Kind, list[Limit]] = defaultdict(list)
+    left_out = dict(known)
     for block in document.shippers:
         shipper_id = shippers[block.party.code]
         for stated in block.limits:
-            limit = known.pop((shipper_id, stated.identification), None) or Limit(
+            limit = left_out.pop((shipper_id, stated.identification), None) or Limit(
                 tso_id=tso.pk, shipper_id=shipper_id, identification=stated.identification
             )
             if kind := _restate(limit, stated, document.identification):
                 changed[kind].append(limit)
-    listed = sum(map(len, changed.values()))
-    for limit in known.values():
+    for limit in left_out.values():
         if limit.document == document.identification and not limit.is_cancelled:
             limit.status = Status.CANCELLED
             changed[LedgerEntry.Kind.WITHDRAWN].append(limit)
-    ledger.post_document(changed, message_id=submission.message.pk, now=now)
-    every_limit, today = list(chain(*changed.values())), gas_day_of(now)
-    below_use = [limit for limit in every_limit if _is_below_its_use(limit, today)]
-    moves.follow_limits(tso=tso, changed=every_limit, before=before, now=now)
-
-    withdrawn = len(changed[LedgerEntry.Kind.WITHDRAWN])
-    outcome = f"Limits stated, changed or cancelled: {listed}. Withdrawn: {withdrawn}."
-    if below_use:
-        outcome += f" Now below their use: {len(below_use)}."
-    # A new limit that has room of its own cannot overdraw anyone.
-    harmful = (each for each in every_limit if each.pk in before or each.throughout().is_overdrawn)
-    if overdrawn := _count_overdrawn(tso, {limit.shipper_id for limit in harmful}, today):
-        outcome += f" Of their shippers, overdrawn today or later: {overdrawn}."
-    return outcome
+    return changed
 
 
 def _is_below_its_use(limit: Limit, today: date) -> bool:
@@ -105,6 +117,16 @@ def _limits_concerned(document: CreditLimits, tso: Participant, shippers: dict[s
 
 def _by_key(limits: Iterable[Limit]) -> Known:
     return {(each.shipper_id, each.identification): each for each in limits}
+
+
+def _starting_later(
+    document: CreditLimits, shippers: dict[str, int], known: Known
+) -> Iterator[Limit]:
+    for block in document.shippers:
+        for stated in block.limits:
+            limit = known.get((shippers.get(block.party.code, 0), stated.identification))
+            if limit and stated.period.start > limit.start:
+                yield limit
 
 
 def _first_days_in_use(limits: Iterable[Limit], now: datetime) -> dict[int, date]:

@@ -39,18 +39,20 @@ class Reach(NamedTuple):
 
 def follow_limits(
     *, tso: Participant, changed: Collection[Limit], before: Mapping[int, Reach], now: datetime
-) -> None:
-    """After a document has changed these limits. `before` has those that were not new."""
-    altered = [limit for limit in changed if before.get(limit.pk) != Reach.of(limit)]
+) -> list[Limit]:
+    """After a document has changed these limits. Returns those whose reach is not as `before`."""
+    new = [limit for limit in changed if limit.pk not in before]
+    altered = [each for each in changed if each.pk in before and before[each.pk] != Reach.of(each)]
     standing = Use.objects.filter(tso=tso, released_at=None)
     concerned: set[Use] = set()
-    for ids in batches(limit.pk for limit in altered if _may_lose_use(limit, before)):
+    for ids in batches(limit.pk for limit in altered if _may_lose_use(limit, before[limit.pk])):
         concerned.update(standing.filter(entries__limit__in=ids))
-    offering = {limit.line for limit in altered if limit.takes_use}
+    offering = {limit.line for limit in new + altered if limit.takes_use}
     for ids in batches({key.shipper_id for key in offering}):
         uncovered = standing.filter(shipper__in=ids, uncovered_until__isnull=False)
         concerned.update(use for use in uncovered if use.line in offering)
     _move(concerned, {pk: reach.days for pk, reach in before.items()}, now)
+    return altered
 
 
 @transaction.atomic
@@ -87,11 +89,9 @@ def restore(tso_id: int, now: datetime) -> None:
     warnings.review_changes(tso_id, now)
 
 
-def _may_lose_use(limit: Limit, before: Mapping[int, Reach]) -> bool:
-    if not (limit.platform_use or limit.sealed_use or limit.dated_steps):
-        return False
-    was, reach = before[limit.pk], Reach.of(limit)
-    return reach._replace(days=reach.days & was.days) != was
+def _may_lose_use(limit: Limit, was: Reach) -> bool:
+    has_only_grown = Reach(limit.line, limit.days & was.days, limit.takes_use) == was
+    return bool(limit.platform_use or limit.sealed_use or limit.dated_steps) and not has_only_grown
 
 
 def _move(uses: Collection[Use], former_days: Mapping[int, Days], now: datetime) -> None:

@@ -52,8 +52,13 @@ class Position:
         )
 
     @property
-    def state_label(self) -> str:
-        return self.state.replace("_", " ").capitalize()
+    def badge(self) -> tuple[str, str]:
+        """A style and a label. Unlike `state`, it never says "Healthy" with trouble ahead."""
+        if self.state != "overdrawn" and self.tightest.headroom < 0:
+            return "overdrawn", "Overdrawn later"
+        if not self.line.has_anything_on(self.gas_day):
+            return "later", "Starts later"
+        return self.state, self.state.replace("_", " ").capitalize()
 
     @property
     def fullness(self) -> Decimal:

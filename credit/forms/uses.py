@@ -5,7 +5,7 @@ from django import forms
 
 from credit import positions, uses
 from credit.headroom import Terms
-from credit.models import LineKey, Use
+from credit.models import Limit, LineKey, Use
 from edigas.codes import EURO
 from edigas.faults import Refusal
 from notation import cells
@@ -14,6 +14,7 @@ from registry.models import Participant
 from ui.fields import AmountField, CurrencyField, DayField, ParsedField
 from ui.forms import Form, side_by_side
 from ui.pickers import Picker
+from ui.uploads import some_of
 
 
 def _until_field() -> DayField:
@@ -68,6 +69,18 @@ class CheckForm(_TermsForm):
             side_by_side("gas_day", "until"),
         )
 
+    def clean(self) -> dict[str, Any]:
+        """Without this, a wrong framework or currency would pass for a lack of headroom."""
+        if not self.errors:
+            key = self.key
+            limits = Limit.objects.filter(tso=key.tso_id, shipper=key.shipper_id)
+            own = sorted(set(limits.values_list("framework", "currency")))
+            if (key.framework, key.currency) not in own:
+                named = some_of([" in ".join(each) for each in own])
+                words = f"There is no limit under {key.framework} in {key.currency}"
+                self.add_error("framework", f"{words}, only under {named}.")
+        return super().clean()
+
     @property
     def key(self) -> LineKey:
         data = self.cleaned_data
@@ -106,8 +119,8 @@ class UseFilter(Form):
     show = forms.ChoiceField(
         required=False,
         choices=[
-            ("", "Current and future"),
+            ("", "Standing"),
             ("uncovered", "Uncovered"),
-            ("all", "Ended and released too"),
+            ("all", "All"),
         ],
     )

@@ -25,10 +25,6 @@ class Days:
     until: date = date.max
 
     @staticmethod
-    def only(day: date) -> "Days":
-        return Days(day, day + ONE_DAY)
-
-    @staticmethod
     @lru_cache(maxsize=1024)
     def starting_in(period: Interval) -> "Days":
         """Those on which a limit with this period counts."""

@@ -17,6 +17,7 @@ from database.bulk import batches
 from database.locks import Lock, lock
 from edigas.faults import Fault, Refusal, quoted, refuse_any
 from edigas.gas_days import gas_day_of, gas_day_start
+from edigas.values import LAST_YEAR
 from notation import cells
 from notation.dates import parse_moment
 from notation.numbers import parse_number
@@ -176,7 +177,9 @@ def _faults_in(rows: Sequence[Row], shippers: Mapping[str, Participant]) -> Iter
         if row["origin"] == cells.squashed(Use.Origin.BID_SECURITY):
             yield row.fault("origin", "Bid security follows its bid. Remove this row.")
         for column in ("gas_day", "until"):
-            if row[column] and row[column] != gas_day_start(gas_day_of(row[column])):
+            if row[column] and row[column].year > LAST_YEAR:
+                yield row.fault(column, f"Give a year up to {LAST_YEAR}.")
+            elif row[column] and row[column] != gas_day_start(gas_day_of(row[column])):
                 yield row.fault(column, "A use counts on whole gas days. Give a date alone.")
 
 

@@ -22,9 +22,11 @@ def overview(request: Request) -> HttpResponseBase:
     known_at, by_ahead = asked.get("known_at"), asked.get("order") == "ahead"
     day = asked.get("gas_day") or gas_day_of(known_at or now)
     searched = asked.get("shipper", "").casefold()
+    # A download has the positions of its gas day alone, unless it is sorted by what lies ahead.
+    later = by_ahead or "format" not in request.GET
     listed = [
         each
-        for each in positions.on_gas_day(request.actor, day, known_at=known_at, with_later=by_ahead)
+        for each in positions.on_gas_day(request.actor, day, known_at=known_at, with_later=later)
         if searched in f"{each.shipper} {each.shipper.eic}".casefold()
     ]
     if by_ahead:
@@ -86,8 +88,7 @@ def account(request: Request, tso: int, shipper: int) -> HttpResponseBase:
         return download(request, "credit-history", headings.split(), rows)
     now, parties = timezone.now(), Q(tso=tso, shipper=shipper)
     today = gas_day_of(now)
-    charted = charts.charted_days(today)
-    credit = lines.seen_by(request.actor, parties, since=charted.first)
+    credit = lines.seen_by(request.actor, parties, since=today - charts.CHARTED_BEFORE)
     ahead = [
         (key, days, balance)
         for key, line in sorted(credit.items())
@@ -101,9 +102,9 @@ def account(request: Request, tso: int, shipper: int) -> HttpResponseBase:
         "shipper": limits[0].shipper,
         "today": today,
         "warnings": warnings.standing_for(request.actor, now, parties),
-        "charts": charts.timelines(credit, charted),
+        "charts": charts.timelines(credit, today),
         "ahead": page_of(request, ahead, parameter="ahead", size=10),
-        "uses": page_of(request, uses.select_related("tso", "shipper"), parameter="uses", size=10),
+        "uses": page_of(request, uses.select_related("tso", "shipper"), parameter="uses", size=5),
         "limits": shown,
         "limits_in_use": [(limit, limit.at_fullest(today).platform_use) for limit in shown],
         "page": page_of(request, history, size=10),

@@ -118,6 +118,7 @@ def test_would_this_fit_names_the_first_day_that_fails_and_draws_nothing(halves)
             "5"
         )
         assert "fall from 100.00 EUR to 20.00 EUR on gas day 1 Jan" in ask("80", until="")
+        assert "no limit under F in CHF, only under F in EUR." in ask("1", currency="CHF")
         assert "not included, so give the day after" in ask("1", until=YEAR[0])
     assert "It fits" not in text_of(
         halves.b.web.get("/credit/check/", {"party": TSO, **BOOKING, "amount": 1})
@@ -170,6 +171,7 @@ def test_hundreds_of_uses_load_at_once(halves):
         (f"X,{STRANGER},F,EUR,1,2028-01-01,", "no registered shipper"),
         (f"X,{A},F,EUR,1,2028-01-01 14:00,", "whole gas days"),
         (f"X,{A},F,EUR,1,2028-01-01,2028-01-01", "not included"),
+        (f"X,{A},F,EUR,1,2028-01-01,9999-12-31", "Give a year up to"),
         (f"X,{A},F,EUR,0,2028-01-01,", "above zero"),
         (f"OLD,{A},F,EUR,-1,2028-01-01,", "above zero"),
         (f"OLD,{B},F,EUR,1,2028-01-01,", f"is recorded with {A}"),
@@ -271,3 +273,21 @@ def test_the_list_sorts_by_the_least_headroom_ahead(halves):
     assert listed("gas_day=2028-01-01&order=emptiest") == ["Shipper B", "Shipper A"]
     assert listed("order=ahead") == ["Shipper A", "Shipper B"]
     assert "from 1 Jul 2028" in halves.tso.page("/credit/?order=ahead")
+
+
+def test_the_list_does_not_say_healthy_with_an_overdrawn_day_ahead(market):
+    market.send(make.limits(limit("L", 100, "2027-01-01", "2028-01-01")))
+    draw(market, "U", "10", "2027-04-01", "2028-01-01")
+    assert "Healthy" in market.tso.page("/credit/")
+    market.send(make.limits(limit("L", 100, "2027-01-01", "2027-07-01")))
+    for page in (market.tso.page("/credit/"), market.a.page("/home/")):
+        assert "Overdrawn later" in page and "Healthy" not in page
+
+
+def test_the_chart_reaches_to_the_end_of_a_booking(halves):
+    draw(halves, "U", "50", *YEAR)
+    assert "Starts later" in halves.a.page("/credit/")
+    page = halves.a.web.get(f"/credit/{halves.tso.participant.pk}/{halves.a.participant.pk}/")
+    paths = lxml.html.fromstring(page.content).xpath("//figure//path/@d")
+    # The scale is 0 to 100, from the top down, and 1 July is 182 days into the 366.
+    assert paths == ["M0.0 0.0H49.7V40.0H100.0", "M0.0 50.0H49.7V50.0H100.0"]

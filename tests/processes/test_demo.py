@@ -60,6 +60,7 @@ def test_the_demo_shows_every_process_and_stays_out_of_real_data(deploy, tmp_pat
         "nearly_full",
         "overdrawn",
     }
+    assert any("outlasts its cover" in each["text"] for each in listed("credit/warnings"))
     assert [each["waiting_count"] for each in listed("curtailments")] == [4]
     logins = re.findall(r"(\S+@demo.example) +(\S+)", demo.log)
     assert len(logins) == 5

@@ -7,27 +7,22 @@ from functools import partial
 from pathlib import Path
 
 from auctions.models import AuctionSettings
-from capacity_platform.demo import as4_partner, auctions, congestions, documents, market
+from capacity_platform.demo import as4_partner, auctions, congestions, credit, documents, market
 from capacity_platform.demo.market import (
     ALDER,
     BIRCH,
     BORDER,
     CEDAR,
-    DOGWOOD,
-    ELM,
-    HAZEL,
     NORTH,
     SOUTH,
     TERMINAL,
 )
 from capacity_platform.demo.timeline import Timeline
-from credit import uses
 from curtailment.issuing.instructions import Instructions
 from curtailment.models import Notice
 from curtailment.notices import tracking
 from curtailment.planning.steps import ceilings_of
 from edigas import AuctionRequest, write
-from edigas.codes import EURO
 from edigas.gas_days import gas_day_of
 from edigas.reading import AnyDocument
 from exchange.inbound import intake
@@ -55,7 +50,7 @@ def play(now: datetime) -> None:
     for congestion in congestions.SCRIPTS:
         ordered_at = now.replace(second=0, microsecond=0) + congestion.ordered
         timeline.add(ordered_at, partial(_order, timeline, congestion, now))
-    timeline.add(now - timedelta(days=2), partial(_credit, now - timedelta(days=2)))
+    timeline.add(now - timedelta(days=2), partial(credit.play, now - timedelta(days=2)))
     timeline.play(until=now)
     as4_partner.connect(market.actor(BIRCH).party, now)
     steps = documents.cuts_tomorrow(BORDER, now)
@@ -84,6 +79,7 @@ def write_samples(folder: Path, now: datetime) -> None:
         ),
         "shipper-bid.xml": write(documents.bid(open_auction, (ALDER, 120_000, "0.21"), now=now)),
         "tso-credit-limits.csv": as_csv([list(rows[0]), *(list(row.values()) for row in rows)]),
+        "tso-credit-uses.csv": credit.sample_uses(now),
         "tso-curtailment-profile.csv": as_csv(
             [
                 ("point", "direction", "start", "end", "capacity"),
@@ -113,28 +109,3 @@ def _add_bids(timeline: Timeline, request: AuctionRequest, bids: Iterable[auctio
     for minutes, offer in enumerate(bids, start=1):
         bid = documents.bid(request, offer, now=request.created_at + timedelta(minutes=minutes))
         timeline.add(bid.created_at, partial(_send, bid))
-
-
-def _credit(then: datetime) -> None:
-    rows = documents.limit_rows(
-        then,
-        (ALDER, "BANK-GUARANTEE", 1_000_000, 120_000, 300),
-        (ALDER, "CASH-DEPOSIT", 250_000, 0, 60),
-        (BIRCH, "BANK-GUARANTEE", 500_000, 310_000, 200),
-        (CEDAR, "PARENT-GUARANTEE", 300_000, 345_000, 120),
-        (DOGWOOD, "BANK-GUARANTEE", 400_000, 0, 250),
-        (ELM, "BANK-GUARANTEE", 750_000, 420_000, 180),
-        (HAZEL, "CASH-DEPOSIT", 200_000, 85_000, 90),
-    )
-    _send(documents.limits("LIMITS-1", rows, now=then))
-    for number, (shipper, amount) in enumerate([(ALDER, "184250.5"), (BIRCH, "152000")], start=1):
-        uses.draw(
-            tso=market.actor(NORTH).party,
-            shipper=market.actor(shipper).party,
-            reference=f"BOOKING-{number}",
-            framework=rows[0]["framework"],
-            currency=EURO,
-            amount=Decimal(amount),
-            gas_day=gas_day_of(then),
-            now=then,
-        )
