@@ -7,7 +7,7 @@ Publishing takes the last lock in the order, so call it after all that needs ano
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import ROUND_FLOOR, Decimal
 
 from django.db import transaction
@@ -89,27 +89,39 @@ def publish(
 
 def publish_or_alert(
     *, subject: str, tso: Participant, totals: Sequence[Total], reason: str, now: datetime
-) -> list[str]:
-    """For a cut that is due now, which nothing may hold up. Returns what went wrong, if anything.
+) -> None:
+    """For a cut that is due now, which nothing may hold up.
 
     A point that lacks its technical data does not keep the others from being published.
     """
+    totals = [each for each in totals if each.period.end > now]
     faults = list(missing_data((each.point, each.direction) for each in totals))
     fit = [each for each in totals if not any(missing_data([(each.point, each.direction)]))]
     try:
         publish(subject=subject, tso=tso, totals=fit, reason=reason, now=now)
     except Refusal as refusal:
         faults += refusal.faults
-    troubles = [f"The market is NOT told. {fault.message}" for fault in faults]
-    if troubles:
+    if faults:
+        causes = " ".join(fault.message for fault in faults)
         alerts.raise_alert(
             to=[tso],
             subject="A cut could not be published",
-            body=" ".join([*troubles, "Then revise the order to publish it."]),
+            body=f"The market is NOT told. {causes} Then revise the order, to publish it.",
             path=reverse("registry:points"),
             now=now,
         )
-    return troubles
+
+
+def short_notice(tso: Participant, totals: Iterable[Total], now: datetime) -> Iterator[str]:
+    """A warning, if planned work is announced with less than the TSO's period of notice."""
+    days = OutageSettings.of(tso).notice_days
+    start = min((each.period.start for each in totals if each.is_planned), default=None)
+    if start and start - now < timedelta(days=days):
+        ahead = max(0, (start - now).days)
+        yield (
+            f"This planned work is announced {ahead} day{'s' * (ahead != 1)} ahead, which is less "
+            f"than your period of notice of {days} days."
+        )
 
 
 def end(*, subject: str, tso: Participant, now: datetime) -> None:
@@ -126,7 +138,7 @@ def review(outage_id: int, now: datetime) -> None:
     if outage is None:
         return
     point, terms = outage.point, outage.terms
-    if not any(missing_data([(point, outage.direction)])) and outage.version < MAX_VERSION - 1:
+    if outage.end > now and outage.version < MAX_VERSION - 1:
         technical = _technical(point, outage.direction, outage.unit)
         terms = replace(terms, technical=technical, balancing_zone=point.balancing_zone)
     changed = []
@@ -143,8 +155,11 @@ def review(outage_id: int, now: datetime) -> None:
 def review_outages_at(point: Point) -> None:
     """A worker does it, so that the preview of a file of points never holds up the outbox."""
     now = timezone.now()
-    for pk in Outage.objects.filter(point=point, end__gt=now).active().values_list("pk", flat=True):
-        due_work.schedule(REVIEW, pk, due_at=now)
+    for outage in Outage.objects.filter(point=point, end__gt=now).active():
+        if any(missing_data([(point, outage.direction)])):
+            message = f"{outage} is published at {point}, so its technical data cannot be removed."
+            raise Refusal(Reason.SEMANTIC, message)
+        due_work.schedule(REVIEW, outage.pk, due_at=now)
 
 
 def _stretches(totals: Iterable[Total], reason: str) -> dict[tuple[Point, Direction], list[Terms]]:
@@ -181,7 +196,7 @@ def _revised(outage: Outage, change: Change, now: datetime) -> Outage:
     else:
         outage.version = numbering.version_after(outage.version, sent_at=outage.published_at)
     outage.kind, outage.status, outage.published_at = change.kind, change.kind.status, now
-    if outage.version == MAX_VERSION and outage.status == EventStatus.ACTIVE:
+    if outage.version >= MAX_VERSION and outage.status == EventStatus.ACTIVE:
         message = f"{outage} has one version left, which is kept for its end. Order it anew."
         raise Refusal(Reason.SEMANTIC, message)
     values = dict(vars(change.terms))

@@ -129,10 +129,8 @@ def test_a_new_technical_capacity_is_published_from_then_on(market, clock):
     load_technical_data(entry=3000)
     clock.run()
     assert listed("version", "unavailable") == [(2, "2900"), (2, "2800"), (1, "3200")]
-    market.tso.api.patch(
-        f"/api/v1/points/{total(market, 0).point.pk}/", {"balancing_zone": None}, "application/json"
-    )
-    clock.run()
+    with pytest.raises(Refusal, match="technical data cannot be removed"):
+        load_technical_data(entry="")
     clock.run(hours=5)
     assert listed("version", "status") == [(3, "69G"), (3, "69G"), (1, "69G")]
 

@@ -44,9 +44,10 @@ def edit_technical_data(request: Request, pk: int) -> HttpResponse:
     point = get_object_or_404(Point, pk=pk, tso=request.actor.party)
     form = TechnicalDataForm(instance=point, **posted(request))
     if form.is_valid():
-        market.save_technical_data(point=point, actor=request.actor)
-        messages.success(request, f"Saved the technical data of {point}.")
-        return redirect("registry:points")
+        with refusals_shown_on(form):
+            market.save_technical_data(point=point, actor=request.actor)
+            messages.success(request, f"Saved the technical data of {point}.")
+            return redirect("registry:points")
     return form_page(request, form, title=f"Technical data of {point}")
 
 
