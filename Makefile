@@ -6,10 +6,11 @@ BIN = .venv/bin
 PEER = build/as4-peer
 GENERATOR = build/client-generator
 HAS_JAVA = $(shell command -v mvn >/dev/null && command -v javac)
+BY_FILE = --dist loadfile --no-loadscope-reorder
 # The tests start Python some hundred times, and should not compile the sources each time.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install as4-peer client-generator demo test lint bench soak
+.PHONY: install as4-peer client-generator demo test test-fast lint bench soak
 
 install: .venv/installed
 
@@ -40,9 +41,17 @@ $(GENERATOR)/installed: tests/client-generator.txt
 demo: install
 	PLATFORM_DATA_DIR=.data $(BIN)/capacity-platform demo --bind $(BIND)
 
+# The pass on PostgreSQL runs beside the other, whose real processes often wait.
 test: .venv/installed-dev client-generator $(if $(HAS_JAVA),as4-peer)
-	$(BIN)/pytest --numprocesses 3 --dist worksteal --tb=short
-	TEST_DATABASE=postgres $(BIN)/pytest --numprocesses 2 --dist worksteal
+	@mkdir -p build
+	TEST_DATABASE=postgres $(BIN)/pytest --tb=short >build/postgres.log 2>&1 & postgres=$$!; \
+	$(BIN)/pytest --numprocesses 3 $(BY_FILE) --tb=short; on_sqlite=$$?; \
+	wait $$postgres; on_postgres=$$?; \
+	echo "On PostgreSQL:"; cat build/postgres.log; \
+	test $$on_sqlite = 0 && test $$on_postgres = 0
+
+test-fast: .venv/installed-dev
+	$(BIN)/pytest --fast --numprocesses logical $(BY_FILE) --tb=short
 
 lint: export PLATFORM_EIC = 99XPLATFORM----G
 lint: export PLATFORM_DATA_DIR = .data/lint

@@ -1,5 +1,6 @@
 import os
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
 import pytest
 import time_machine
@@ -11,7 +12,7 @@ from hypothesis import settings as hypothesis_settings
 
 from exchange.jobs import due_work
 from exchange.models import Job, Message
-from tests.support import needs, official, servers
+from tests.support import migrated, needs, official, servers
 from tests.support.market import Market
 
 hypothesis_settings.register_profile(
@@ -30,10 +31,21 @@ def _uses_database(item):
     return bool({"db", "transactional_db"} & set(item.fixturenames))
 
 
+def pytest_addoption(parser):
+    parser.addoption("--fast", action="store_true", help="leave out servers, browsers and sweeps")
+
+
+def _is_slow(item):
+    is_marked = any(map(item.get_closest_marker, ("processes", "browser", "sweep")))
+    return is_marked or bool({"postgres", "redis"} & set(item.fixturenames))
+
+
 def pytest_collection_modifyitems(config, items):
-    """`make test` runs twice: everything on SQLite, then the database's tests on PostgreSQL."""
+    """`make test` runs twice: everything on SQLite, and the database's tests on PostgreSQL."""
 
     def belongs(item):
+        if config.getoption("fast") and _is_slow(item):
+            return False
         if django_settings.ON_POSTGRES:
             return _uses_database(item) and not any(
                 map(item.get_closest_marker, ("browser", "sqlite"))
@@ -42,6 +54,9 @@ def pytest_collection_modifyitems(config, items):
 
     config.hook.pytest_deselected(items=[item for item in items if not belongs(item)])
     items[:] = filter(belongs, items)
+    # The long files go first, so that the workers finish together on the short ones.
+    slow = {item.path for item in items if _is_slow(item)}
+    items.sort(key=lambda item: item.path not in slow)
 
 
 def pytest_terminal_summary(terminalreporter):
@@ -59,25 +74,37 @@ def postgres():
 
 
 @pytest.fixture(scope="session")
+def django_db_keepdb():
+    """It is thrown away with its folder or its server, but is there before Django looks."""
+    return True
+
+
+@pytest.fixture(scope="session")
 def django_db_modify_db_settings(request):
     if django_settings.ON_POSTGRES:
-        connection.settings_dict["PORT"] = request.getfixturevalue("postgres").port
+        server = request.getfixturevalue("postgres")
+        server.execute("CREATE DATABASE test_postgres")
+        migrated.migrate(server.url("test_postgres"))
+        connection.settings_dict["PORT"] = server.port
         return
-    flush = connection.ops.execute_sql_flush
+    migrated.migrate(Path(connection.settings_dict["TEST"]["NAME"]))
+    operations = type(connection.ops)
+    flush = operations.execute_sql_flush
 
-    def flush_past_append_only_triggers(statements):
+    def flush_past_append_only_triggers(self, statements):
         with connection.cursor() as cursor:
             cursor.execute("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'")
             triggers = cursor.fetchall()
         flush(
+            self,
             [
                 *(f"DROP TRIGGER {name}" for name, _ in triggers),
                 *statements,
                 *(sql for _, sql in triggers),
-            ]
+            ],
         )
 
-    connection.ops.execute_sql_flush = flush_past_append_only_triggers
+    operations.execute_sql_flush = flush_past_append_only_triggers
 
 
 @pytest.fixture(autouse=True)

@@ -27,8 +27,8 @@ with atheris.instrument_imports(include=["ebms", "edigas", "notation", "spreadsh
 import openpyxl
 
 from tests.platform.ebms import fuzzing
-from tests.platform.edigas.strategies import random_node
 from tests.support import samples_5_1
+from tests.support.strategies import random_node
 
 COLUMNS = [
     Column("name", cells.text_up_to(35)),

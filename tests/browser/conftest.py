@@ -1,9 +1,9 @@
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.browser.visitor import DESKTOP, Visitor
 from tests.support import needs, real_size
 from tests.support.market import signed_in
+from tests.support.visitor import DESKTOP, Visitor
 
 _FLAGS = [
     "--disable-gpu",
@@ -16,9 +16,10 @@ _FLAGS = [
 expect.set_options(timeout=15_000)
 
 
-@pytest.fixture
-def chromium(transactional_db):
-    program = needs.program("chromium")
+@pytest.fixture(scope="package")
+def chromium():
+    """Not for the session: Playwright keeps an event loop running, which other tests would meet."""
+    program = needs.chromium()
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program, args=_FLAGS)
         yield browser
@@ -26,7 +27,7 @@ def chromium(transactional_db):
 
 
 @pytest.fixture
-def visit(chromium, live_server, settings):
+def visit(transactional_db, chromium, live_server, settings):
     """Opens a browser for someone. The test fails on any console error or serious axe finding."""
     settings.PLATFORM_URL, problems = live_server.url, []
 
@@ -42,6 +43,8 @@ def visit(chromium, live_server, settings):
         return visitor
 
     yield visit
+    for context in chromium.contexts:
+        context.close()
     assert problems == []
 
 

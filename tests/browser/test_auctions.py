@@ -3,11 +3,11 @@ from playwright.sync_api import expect
 
 from auctions.models import Auction
 from exchange.inbound import intake
-from tests.browser.visitor import PHONE
 from tests.support import documents as make
 from tests.support import real_size
 from tests.support.codes import A, B
 from tests.support.market import Party
+from tests.support.visitor import PHONE
 
 pytestmark = pytest.mark.browser
 

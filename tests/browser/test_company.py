@@ -2,11 +2,11 @@ import pytest
 
 from auctions.models import Bid
 from registry.models import OperatorContact
-from tests.browser.visitor import PHONE
 from tests.support import documents as make
 from tests.support.codes import eic
 from tests.support.market import Party
 from tests.support.real_size import ALL_SHIPPERS
+from tests.support.visitor import PHONE
 
 pytestmark = pytest.mark.browser
 

@@ -1,8 +1,8 @@
 import pytest
 
 from exchange.models import Message
-from tests.browser.visitor import PHONE
 from tests.support import samples_5_1 as old
+from tests.support.visitor import PHONE
 
 pytestmark = pytest.mark.browser
 

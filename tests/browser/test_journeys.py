@@ -8,11 +8,11 @@ import edigas
 from exchange.outbound import courier
 from registry.models import User
 from spreadsheets.writing import as_xlsx
-from tests.browser.visitor import PHONE
 from tests.support import documents as make
 from tests.support.codes import POINT, TSO, A, B
 from tests.support.market import PASSWORD, holding, load_holdings
 from tests.support.races import together
+from tests.support.visitor import PHONE
 
 pytestmark = pytest.mark.browser
 

@@ -7,7 +7,7 @@ import pytest
 
 import edigas
 from tests.support import documents as make
-from tests.support import official
+from tests.support import needs, official
 from tests.support.codes import PLATFORM, POINT, SHIPPERS, TSO, A
 from tests.support.market import POINTS_FILE, participants_file
 from tests.support.servers import eventually
@@ -71,6 +71,8 @@ def test_an_oversized_body_is_refused_before_it_is_sent_and_a_chunked_one_is_rea
 
 def test_a_backup_made_while_serving_restores_whole(set_up, deploy, tmp_path):
     old, new, backup = deploy(**set_up()), deploy(**set_up()), str(tmp_path / "backup")
+    if old.postgres_url:
+        needs.program("pg_dump")
     old.register()
     old.serve()
     request = make.request()

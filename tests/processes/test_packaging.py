@@ -9,7 +9,7 @@ import sysconfig
 import pytest
 
 from tests.support import needs
-from tests.support.deployment import clean_environment
+from tests.support.migrated import clean_environment
 
 pytestmark = pytest.mark.processes
 

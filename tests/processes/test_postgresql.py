@@ -7,6 +7,7 @@ import pytest
 
 from database.locks import Lock
 from tests.support import documents as make
+from tests.support import needs
 from tests.support.codes import A
 from tests.support.market import POINTS_FILE, participants_file
 from tests.support.relay import Relay
@@ -26,6 +27,7 @@ def pgbouncer(postgres):
 
 
 def test_everything_works_through_pgbouncer(postgres, pgbouncer, deploy, receiver, tmp_path):
+    needs.program("pg_dump")
     direct = postgres.new_database()
     platform = deploy(DATABASE_URL=pgbouncer.in_front_of(direct), PLATFORM_LOCK_TIMEOUT="3")
     platform.serve_together(2)  # Both find the database empty.
@@ -100,6 +102,7 @@ def test_a_read_only_database_and_a_silent_line(postgres, deploy, receiver):
 
 def test_backup_and_restore_follow_the_options_in_the_url(postgres, own_postgres, deploy, tmp_path):
     """Both servers have a database of this name, and the environment points at the wrong one."""
+    needs.program("pg_dump")
     right, backup = postgres.new_database(), tmp_path / "backup"
     name = right.rpartition("/")[2]
     own_postgres.execute(f"CREATE DATABASE {name}")

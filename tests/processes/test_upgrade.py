@@ -8,7 +8,7 @@ import pytest
 
 from tests.support import needs
 from tests.support.codes import PLATFORM
-from tests.support.deployment import clean_environment
+from tests.support.migrated import clean_environment
 
 pytestmark = pytest.mark.processes
 

@@ -5,7 +5,6 @@ import re
 import signal
 import sqlite3
 import subprocess
-import sys
 from contextlib import closing, suppress
 from pathlib import Path
 
@@ -13,14 +12,13 @@ import httpx
 import psycopg
 
 import edigas
-from tests.support import needs
+from tests.support import migrated, needs
 from tests.support.codes import PLATFORM
 from tests.support.market import POINTS_FILE, Answer, participants_file
+from tests.support.migrated import COMMAND, clean_environment
 from tests.support.official import assert_all_valid
-from tests.support.servers import eventually, free_port, postgres_tool
+from tests.support.servers import eventually, free_port
 
-COMMAND = Path(sys.executable).with_name("capacity-platform")
-_OURS = ("PLATFORM_", "DJANGO_", "DATABASE_URL", "REDIS_URL", "EMAIL_URL", "PYTHON")
 # One start of Django for all of it, since each takes seconds.
 _REGISTER = """
 import sys
@@ -38,10 +36,6 @@ _registered = {}
 def names_of_settings():
     source = (needs.ROOT / "platform" / "capacity_platform" / "settings.py").read_text()
     return set(re.findall(r'env\.\w+\(\s*"([A-Z0-9_]+)"', source))
-
-
-def clean_environment():
-    return {name: value for name, value in os.environ.items() if not name.startswith(_OURS)}
 
 
 def megabytes(pid, figure):
@@ -91,26 +85,17 @@ class Deployment:
         if kind in _registered:
             copy, tokens = _registered[kind]
             self.tokens = dict(tokens)
-            self._fill_from(copy)
+            migrated.fill(self._database, copy)
         else:
+            migrated.migrate(self._database)
             self.register_files(participants=participants_file(), points=POINTS_FILE)
-            _registered[kind] = self._copy(), dict(self.tokens)
+            _registered[kind] = migrated.copy_of(self._database), dict(self.tokens)
         for code, url in (endpoints or {}).items():
             self.query(f"UPDATE registry_participant SET endpoint = '{url}' WHERE eic = '{code}'")
 
-    def _copy(self):
-        if self.postgres_url:
-            return postgres_tool("pg_dump", self.postgres_url)
-        with closing(self.connect()) as connection:
-            return connection.serialize()
-
-    def _fill_from(self, copy):
-        if self.postgres_url:
-            postgres_tool("psql", "-Xv", "ON_ERROR_STOP=1", self.postgres_url, given=copy)
-        else:
-            (self.folder / "data").mkdir(exist_ok=True)
-            with (self.folder / "data" / "platform.sqlite3").open("xb") as file:
-                file.write(copy)
+    @property
+    def _database(self):
+        return self.postgres_url or self.folder / "data" / "platform.sqlite3"
 
     def register_files(self, **files):
         """Load these registry files, and issue a token to each of the first hundred parties."""

@@ -1,8 +1,10 @@
 """A small market, and its parties as they reach the platform: over HTTP."""
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
+from django.apps import apps
 from django.test import Client
 
 import edigas
@@ -187,10 +189,30 @@ def text_of(response):
     return b"".join(response).decode().replace("\u202f", "").replace("\u00a0", " ")
 
 
+_registered = {}
+
+
+def _register():
+    """Loads the participants and points. Later tests get copies of the rows, which is quicker."""
+    if _registered and not any(_rows_of(_registered)):
+        for model, rows in _registered.items():
+            model.objects.bulk_create(map(copy, rows))
+        return
+    ours = [each for each in apps.get_models() if not each.__module__.startswith("django.")]
+    was_empty = not any(_rows_of(ours))
+    load("participants", participants_file())
+    load("points", POINTS_FILE)
+    if was_empty:
+        _registered.update(_rows_of(ours))
+
+
+def _rows_of(models):
+    return {model: rows for model in models if (rows := list(model._base_manager.all()))}
+
+
 class Market:
     def __init__(self):
-        load("participants", participants_file())
-        load("points", POINTS_FILE)
+        _register()
         self.tso, self.adjacent = Party(TSO), Party(ADJACENT)
         self.shippers = self.a, self.b, self.c, self.d, self.e = [Party(code) for code in SHIPPERS]
         self.parties = {party.eic: party for party in (self.tso, self.adjacent, *self.shippers)}

@@ -27,5 +27,10 @@ def postgres_folder():
     return need(found, "a PostgreSQL server")[-1].resolve().parent
 
 
+def chromium():
+    """Its headless shell starts faster and draws the same."""
+    return shutil.which("chromium-headless-shell") or program("chromium")
+
+
 def program(name):
     return need(shutil.which(name) or shutil.which(name, path="/usr/sbin"), name)

@@ -43,7 +43,9 @@ def eventually(check, *, seconds=40, ignoring=()):
 
 
 def postgres_tool(name, *arguments, given=None):
-    command = [needs.postgres_folder() / name, *arguments]
+    program = needs.postgres_folder() / name
+    needs.need(program.exists(), name)
+    command = [program, *arguments]
     return subprocess.run(command, input=given, stdout=subprocess.PIPE, check=True).stdout
 
 

@@ -13,8 +13,7 @@ from edigas.codes import EdigasVersion
 from edigas.description import LAYOUTS_5_1
 from edigas.reading import DOCUMENT_CLASSES, extras_in, heading_of
 from edigas.writing import translate
-from tests.platform.edigas import strategies
-from tests.support import needs, official
+from tests.support import needs, official, strategies
 from tests.support.from_schema import XS, schemas_5_1
 
 OLD = EdigasVersion.V5_1

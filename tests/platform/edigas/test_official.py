@@ -3,8 +3,7 @@ from django.core.management import call_command
 from hypothesis import given, settings
 
 import edigas
-from tests.platform.edigas import strategies
-from tests.support import needs, official
+from tests.support import needs, official, strategies
 
 
 def test_all_twelve_examples_validate_and_survive_a_round_trip(capsys):
