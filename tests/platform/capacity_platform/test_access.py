@@ -3,14 +3,12 @@
 import pytest
 from django.db import transaction
 from django.http import HttpResponse
-from django.test import Client
 from django.urls import URLResolver, get_resolver, path, resolve
 
-from capacity_platform import urls
+from capacity_platform import errors, urls
 from capacity_platform.health import PROBES
 from registry.actors import Audience
-from tests.support.access import ROWS
-from tests.support.market import person, signed_in
+from tests.support.access import ADMINISTRATORS, ROWS, clients
 
 # A capital is an acting member, a small letter a read-only one, and a digit a rival of that role.
 CALLERS = {
@@ -23,31 +21,12 @@ CALLERS = {
     "s": "shipper, read-only",
     "2": "rival shipper",
 }
-# An administrator of each. A table names one only where an acting member is not admitted.
-ADMINISTRATORS = {"T": "A", "S": "B", "2": "3"}
 
 
 def routes(patterns, prefix=""):
     for each in patterns:
         route = prefix + str(each.pattern).removeprefix("^" if prefix else "")
         yield from routes(each.url_patterns, route) if isinstance(each, URLResolver) else [route]
-
-
-def clients(market):
-    """Acting members have their participant's token too; the others only a session."""
-    found = {"-": Client(), "O": market.operator}
-    for letter, party in zip(
-        "T1S2", (market.tso, market.adjacent, market.a, market.b), strict=True
-    ):
-        found[letter] = party.web
-        party.web.defaults["HTTP_AUTHORIZATION"] = f"Bearer {party.token}"
-    for letter, party in (("t", market.tso), ("s", market.a)):
-        found[letter] = signed_in(
-            person(f"{letter}@test.example", party.participant, can_act=False)
-        )
-    for member, party in zip(ADMINISTRATORS, (market.tso, market.a, market.b), strict=True):
-        found[ADMINISTRATORS[member]] = party.administration
-    return found
 
 
 def is_admitted(client, method, url):
@@ -65,8 +44,23 @@ def knows_administrators(url):
     return policy and Audience.ADMINISTRATOR in policy.audiences
 
 
+@pytest.fixture
+def refusals_rendered_once(monkeypatch):
+    """Most callers are refused most pages, and get the same page for it each time."""
+    render, pages = errors.render_to_string, {}
+
+    def remembered(template, context, request):
+        key = str(context), getattr(request, "actor", None)
+        if key not in pages:
+            pages[key] = render(template, context, request)
+        return pages[key]
+
+    monkeypatch.setattr(errors, "render_to_string", remembered)
+
+
 @pytest.mark.sqlite
-def test_every_route_admits_exactly_those_in_the_table(market, busy):
+@pytest.mark.sweep
+def test_every_route_admits_exactly_those_in_the_table(market, busy, refusals_rendered_once):
     callers, wrong = clients(market), []
     for methods, template, expected in ROWS:
         url = template.format(**vars(busy))

@@ -13,9 +13,8 @@ from edigas import Interval
 from exchange.jobs import uptime
 from exchange.outbound import courier
 from registry.models import Participant, Point
-from tests.platform.capacity_platform.test_access import clients
 from tests.support import documents as make
-from tests.support.access import ROWS
+from tests.support.access import ROWS, clients
 from tests.support.codes import A, B
 from tests.support.market import holding, load_holdings, text_of
 
@@ -64,9 +63,9 @@ def test_names_stay_text_everywhere(market, busy, clock, mailoutbox):
     assert {mail.content_subtype for mail in mailoutbox if HOSTILE in mail.body} == {"plain"}
 
 
-@pytest.mark.parametrize(
-    "value",
-    [
+@pytest.mark.sweep
+def test_no_query_string_crashes_a_page(market, busy):
+    values = (
         "\x00",
         "9" * 30,
         "9999-12-31",
@@ -74,16 +73,18 @@ def test_names_stay_text_everywhere(market, busy, clock, mailoutbox):
         "2027-03-28T04:00Z/9999-12-31T23:59Z",
         "-1",
         "²",
-    ],
-)
-def test_no_query_string_crashes_a_page(market, busy, value):
+    )
     names = (
         "page after search gas_day since party identification state known_at known_at_day "
         "known_at_time shipper point change period quantity participant"
     )
     callers = clients(market)
     for letter, url in pages(busy):
-        assert callers[letter].get(url, dict.fromkeys(names.split(), value)).status_code < 500
+        for value in values:
+            response = callers[letter].get(url, dict.fromkeys(names.split(), value))
+            assert response.status_code < 500, (letter, url, value)
+            if "GET" not in vars(response.wsgi_request):
+                break  # Nothing looked at the query, so other values can make no difference.
 
 
 def test_list_pages_take_no_more_queries_for_more_rows(market, busy):
