@@ -17,6 +17,8 @@ SHORTEST_ROUND = timedelta(seconds=30)
 
 def closed_rounds(auction: Auction) -> list[clock.Round]:
     stored = {each.pk: clock.Round(each.price, {}) for each in auction.rounds.all()}
+    if not stored:
+        return []
     for each in (
         RoundOffer.objects.filter(round__auction=auction).select_related("bid").order_by("id")
     ):

@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from auctions.clearing import clock
 from database.fields import AmountField, PeriodModel, code_field, ends_after_start, overlapping
-from database.sql import rows_of
+from database.sql import columns_of, instance, rows_of
 from edigas.codes import Availability, Direction, Mechanism, Unit
 from edigas.intervals import Interval
 from edigas.values import MAX_DECIMALS
@@ -71,8 +71,8 @@ class AuctionQuerySet(models.QuerySet["Auction"]):
         return [Named(*row) for row in rows]
 
     def by_id(self, pk: int) -> "Auction":
-        auction: Auction = self.raw("SELECT * FROM auctions_auction WHERE id = %s", [pk])[0]
-        return auction
+        query = f"SELECT {columns_of(Auction)} FROM auctions_auction WHERE id = %(pk)s"
+        return instance(Auction, rows_of(query, pk=pk)[0])
 
     def published(self) -> Self:
         return self.exclude(published_at=None)

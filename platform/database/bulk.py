@@ -9,7 +9,8 @@ from django.db import connection, models
 
 T = TypeVar("T")
 
-_WORTH_COPYING = 200
+# An update goes through a table of its own, which costs more to begin with.
+_WORTH_COPYING, _WORTH_COPYING_UPDATES = 10, 200
 _LOOKED_UP_AT_ONCE = 1000
 
 
@@ -28,7 +29,8 @@ def save_all(rows: Sequence[Any], *, update_fields: Sequence[str] = ()) -> None:
     upsert: dict[str, Any] = {}
     if update_fields and any(row.pk for row in rows):
         upsert = {"update_conflicts": True, "unique_fields": ["pk"], "update_fields": update_fields}
-    if connection.vendor != "postgresql" or len(rows) < _WORTH_COPYING:
+    enough = _WORTH_COPYING_UPDATES if upsert else _WORTH_COPYING
+    if connection.vendor != "postgresql" or len(rows) < enough:
         model._default_manager.bulk_create(rows, **upsert)
         return
 

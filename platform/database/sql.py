@@ -1,11 +1,13 @@
 """Plain SQL, for the few queries that every bid runs: the ORM takes longer to build them than
 the database takes to answer."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from functools import cache
 from typing import Any, TypeVar
 
 from django.db import DEFAULT_DB_ALIAS, connection, connections, models
+from django.db.models.expressions import Col
 
 M = TypeVar("M", bound=models.Model)
 
@@ -17,6 +19,35 @@ def rows_of(query: str, **parameters: Any) -> list[tuple[Any, ...]]:
     with connection.cursor() as cursor:
         cursor.execute(query, parameters)
         return list(cursor.fetchall())
+
+
+def columns_of(model: type[models.Model]) -> str:
+    """For a query whose rows are given to `instance`."""
+    return _reading(model)[0]
+
+
+def instance(model: type[M], row: Sequence[Any]) -> M:
+    """Like a row of `raw()`, which works out anew for each query how to read its columns."""
+    model_class: type = model
+    _, names, converters = _reading(model_class)
+    values, database = list(row), connections[DEFAULT_DB_ALIAS]
+    for place, column, convert in converters:
+        values[place] = convert(values[place], column, database)
+    return model.from_db(DEFAULT_DB_ALIAS, names, values)
+
+
+@cache
+def _reading(model: type[models.Model]) -> tuple[str, list[str], list[tuple[int, Col, Any]]]:
+    table, fields = model._meta.db_table, model._meta.concrete_fields
+    columns = [field.get_col(table) for field in fields]
+    converters = [
+        (place, column, convert)
+        for place, column in enumerate(columns)
+        for convert in connection.ops.get_db_converters(column)
+        + column.get_db_converters(connection)
+    ]
+    listed = ", ".join(f"{table}.{connection.ops.quote_name(str(f.column))}" for f in fields)
+    return listed, [field.attname for field in fields], converters
 
 
 def insert(row: M) -> M:

@@ -6,6 +6,7 @@ from datetime import datetime
 
 from django.db import transaction
 
+from database.sql import columns_of, instance, rows_of
 from registry import audit
 from registry.actors import Actor
 from registry.models import ApiToken, Participant
@@ -28,15 +29,16 @@ def revoke_token(*, token: ApiToken, actor: Actor, now: datetime) -> None:
 
 
 def actor_for_token(secret: str) -> Actor | None:
-    # Raw, since every API call runs it and the ORM is slow to build a join.
-    query = """
-        SELECT p.*, t.name AS token_name, t.hint AS token_hint
-        FROM registry_participant p JOIN registry_apitoken t ON t.participant_id = p.id
-        WHERE t.digest = %s AND t.revoked_at IS NULL AND NOT p.is_suspended
+    # In SQL, since every API call runs it and the ORM is slow to build a join.
+    query = f"""
+        SELECT t.name, t.hint, {columns_of(Participant)}
+        FROM registry_participant JOIN registry_apitoken t
+          ON t.participant_id = registry_participant.id
+        WHERE t.digest = %(digest)s AND t.revoked_at IS NULL AND NOT is_suspended
     """
-    for found in Participant.objects.raw(query, [_digest(secret)]):
-        token = ApiToken(name=vars(found)["token_name"], hint=vars(found)["token_hint"])
-        return Actor(str(token), found, can_act=True)
+    for name, hint, *participant in rows_of(query, digest=_digest(secret)):
+        token = ApiToken(name=name, hint=hint)
+        return Actor(str(token), instance(Participant, participant), can_act=True)
     return None
 
 

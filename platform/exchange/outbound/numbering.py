@@ -25,6 +25,8 @@ _ID = re.compile(r"\d+", re.ASCII)
 
 
 def next_versions(issuer: str, code: str, identifications: Collection[str]) -> dict[str, int]:
+    if not identifications:
+        return {}
     sent = Message.objects.filter(
         way=Message.Way.OUT, issuer=issuer, document_code=code, identification__in=identifications
     )

@@ -6,6 +6,7 @@ from datetime import datetime
 
 from django.conf import settings
 
+from database.bulk import save_all
 from edigas.codes import EdigasVersion
 from edigas.faults import Fault
 from edigas.reading import AnyDocument
@@ -30,7 +31,7 @@ def send(outgoing: Sequence[Outgoing], *, now: datetime, urgent: bool = False) -
     """Render each document once, put it in its mailbox and queue its deliveries."""
     messages = [_message(each, now) for each in outgoing]
     horizon.leave_marker()
-    Message.objects.bulk_create(messages, batch_size=500)
+    save_all(messages)
     partners = _as4_partners()
     _queue(
         [
@@ -106,7 +107,7 @@ def _delivery(
 
 def _queue(deliveries: list[Delivery]) -> None:
     if deliveries:
-        Delivery.objects.bulk_create(deliveries, batch_size=1000)
+        save_all(deliveries)
         waking.wake_on_commit(waking.DELIVER)
 
 
