@@ -122,7 +122,7 @@ def slots_of(node_class: type) -> dict[str, Slot]:
     narrowed = getattr(node_class, "narrowed", {})
     slots = {}
     for described in fields(node_class):
-        if described.name == "source":
+        if not described.compare:  # It tells where the node was read from.
             continue
         python_type, element = get_args(hints[described.name])
         value_type = narrowed.get(described.name, element.value_type)

@@ -17,11 +17,13 @@ from edigas.parsing import Tree, walk
 from edigas.roots import BEGINNING, root_of, split_tag, version_named_in
 from edigas.roots import DOCUMENT_CLASSES as DOCUMENT_CLASSES
 from edigas.roots import AnyDocument as AnyDocument
-from edigas.values import SPACE, Identifier, OneOf, ValueType
+from edigas.values import SPACE, DateTime, Identifier, OneOf, ValueType, Void
 
 D = TypeVar("D", bound=Document)
 
 _HEADING_ELEMENTS = 5
+_ALWAYS_SUSPECT = {DateTime, Void}
+_SPACE_OR_PLUS = SPACE + "+"
 _SCHEMA_HINTS = {
     "{http://www.w3.org/2001/XMLSchema-instance}schemaLocation",
     "{http://www.w3.org/2001/XMLSchema-instance}noNamespaceSchemaLocation",
@@ -131,6 +133,7 @@ class _Reader:
     def __init__(self, tree: Tree, namespace: str) -> None:
         self.tree, self.namespace = tree, namespace
         self.faults: list[Fault] = []
+        self.suspects: list[tuple[etree._Element, Slot]] = []
         self.document_values: dict[str, Any] | None = None
 
     def node(self, element: etree._Element, node_class: type) -> Any:
@@ -138,6 +141,7 @@ class _Reader:
         values: dict[str, Any] = {}
         if self.document_values is None:
             self.document_values = values
+            values["suspects"] = self.suspects
         repeated: dict[str, list[Any]] = {}
         reached, furthest = -1, ""
         if (text := element.text) and text.strip(SPACE):
@@ -192,11 +196,15 @@ class _Reader:
             return self.node(element, slot.node_class)
         if len(element):
             self.unknown(element[0], element)
+        text, value_type = element.text or "", slot.value_type
+        if text != text.strip(_SPACE_OR_PLUS) or type(value_type) in _ALWAYS_SUSPECT:
+            self.suspects.append((element, slot))
+            text = text.strip(SPACE)
         try:
-            value = slot.value_type.parse((element.text or "").strip(SPACE))
+            value = value_type.parse(text)
             if scheme is None:
                 return value
-            return Identifier(value, slot.value_type.schemes.parse(scheme.strip(SPACE)))
+            return Identifier(value, value_type.schemes.parse(scheme.strip(SPACE)))
         except ValueError as error:
             self.fault(element, str(error))
             return None

@@ -7,7 +7,7 @@ from lxml import etree
 
 from edigas.codes import Reason
 from edigas.decoding import is_utf8
-from edigas.description import Slot, slots_by_tag
+from edigas.description import Slot
 from edigas.documents.common import Document
 from edigas.faults import Fault, quoted
 from edigas.roots import root_of, split_tag
@@ -15,8 +15,6 @@ from edigas.values import SPACE, Amount, DateTime, Text, TimeInterval, Void
 
 # Around a number or a code, the schemas ignore space. Around these it counts.
 _SPACE_COUNTS = (Text, DateTime, TimeInterval)
-_ALWAYS_SUSPECT = (DateTime, Void)
-_SPACE_OR_PLUS = SPACE + "+"
 _UTC = r"\d{4}-\d\d-\d\dT(?!24)\d\d:\d\d:\d\d"
 _TO_THE_SECOND = re.compile(f"{_UTC}Z")
 # The reverse auction guide gives the time of publication milliseconds.
@@ -28,14 +26,14 @@ def can_be_relayed(document: Document, content: bytes) -> bool:
     return (
         is_utf8(content)
         and not any(_other_namespace(document))
-        and not any(_is_padded(*each) or _is_overfull(*each) for each in _suspects(document))
+        and not any(_is_padded(*each) or _is_overfull(*each) for each in document.suspects)
     )
 
 
 def misspellings(document: Document) -> Iterator[Fault]:
     """For a document that was read from XML: where that is not written as the standard asks."""
     yield from _other_namespace(document)
-    for element, slot in _suspects(document):
+    for element, slot in document.suspects:
         if problem := _problem(element, slot):
             yield Fault(Reason.SYNTAX, problem, element.sourceline, slot.name)
 
@@ -70,21 +68,3 @@ def _is_padded(element: etree._Element, slot: Slot) -> bool:
 
 def _is_overfull(element: etree._Element, slot: Slot) -> bool:
     return bool(element.text) and isinstance(slot.value_type, Void)
-
-
-def _suspects(document: Document) -> Iterator[tuple[etree._Element, Slot]]:
-    """Only a time, a void, or a value with space or a sign around it, can be misspelt."""
-    if document.source is not None:
-        yield from _suspects_below(document.source, type(document), split_tag(document.source)[0])
-
-
-def _suspects_below(
-    parent: etree._Element, node_class: type, namespace: str
-) -> Iterator[tuple[etree._Element, Slot]]:
-    slots = slots_by_tag(node_class, namespace)
-    for child in parent:
-        slot, text = slots[str(child.tag)], child.text or ""
-        if slot.node_class:
-            yield from _suspects_below(child, slot.node_class, namespace)
-        elif text != text.strip(_SPACE_OR_PLUS) or isinstance(slot.value_type, _ALWAYS_SUSPECT):
-            yield child, slot

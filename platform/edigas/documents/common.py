@@ -1,13 +1,15 @@
 """The header and the value types that the documents share."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Annotated, ClassVar
 
+from lxml import etree
+
 from edigas import codes
 from edigas.codes import EURO, Availability, Direction, DocumentCode, Indicator, Reason, Role, Unit
-from edigas.description import Element, Node
+from edigas.description import Element, Node, Slot
 from edigas.faults import Fault
 from edigas.intervals import Interval
 from edigas.values import (
@@ -61,6 +63,10 @@ class Document(Node):
     short_name: ClassVar[str]
     root: ClassVar[str]
     namespace: ClassVar[str]
+
+    # The elements of `source` that may be misspelt: times, voids, and values with space or a sign
+    # around them. The reader notes them, which spares a second walk.
+    suspects: Sequence[tuple[etree._Element, Slot]] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         # The ground rules' times have no fraction of a second.
