@@ -4,13 +4,14 @@ DURATION ?= 600
 SEED ?= 1
 BIN = .venv/bin
 PEER = build/as4-peer
+LOWEST = build/lowest
 GENERATOR = build/client-generator
 HAS_JAVA = $(shell command -v mvn >/dev/null && command -v javac)
 BY_FILE = --dist loadfile --no-loadscope-reorder
 # The tests start Python some hundred times, and should not compile the sources each time.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install as4-peer client-generator demo test test-fast lint bench soak
+.PHONY: install as4-peer client-generator demo test test-fast test-lowest lint bench soak
 
 install: .venv/installed
 
@@ -34,7 +35,7 @@ $(PEER)/Peer.class: $(wildcard tests/as4_peer/*)
 client-generator: $(GENERATOR)/installed
 
 $(GENERATOR)/installed: tests/client-generator.txt
-	$(PYTHON) -m venv $(GENERATOR)
+	$(PYTHON) -m venv --clear $(GENERATOR)
 	$(GENERATOR)/bin/pip install --quiet --requirement $<
 	touch $@
 
@@ -52,6 +53,13 @@ test: .venv/installed-dev client-generator $(if $(HAS_JAVA),as4-peer)
 
 test-fast: .venv/installed-dev
 	$(BIN)/pytest --fast --numprocesses logical $(BY_FILE) --tb=short
+
+# With each of the product's dependencies at its lower bound in pyproject.toml.
+test-lowest: client-generator $(if $(HAS_JAVA),as4-peer)
+	$(PYTHON) -m venv --clear $(LOWEST)
+	sed -n '/^dependencies/,/^]/s/^  "\(.*\)>=\([^,"]*\).*/\1==\2/p' pyproject.toml > $(LOWEST)/bounds.txt
+	$(LOWEST)/bin/pip install --quiet --requirement $(LOWEST)/bounds.txt --editable '.[dev]'
+	$(LOWEST)/bin/pytest --tb=short $(ONLY)
 
 lint: export PLATFORM_EIC = 99XPLATFORM----G
 lint: export PLATFORM_DATA_DIR = .data/lint
