@@ -72,6 +72,8 @@ class As4Form(Form):
         certificate = self.cleaned_data["certificate"]
         if certificate and certificate.not_valid_after_utc < timezone.now():
             raise forms.ValidationError(f"It has expired: {certificates.describe(certificate)}.")
+        if certificate and (problems := [*certificates.forbidden_uses(certificate, certificate)]):
+            raise forms.ValidationError(problems)
         return certificates.as_pem(certificate) if certificate else ""
 
 

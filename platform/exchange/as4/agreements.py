@@ -208,12 +208,7 @@ def _certificate_faults(
         if each.not_valid_after_utc < now:
             yield _fault(f"This certificate has expired: {certificates.describe(each)}.")
     for signing, encryption in (ours, theirs):
-        for certificate, is_fit, job in (
-            (signing, ebms.may_sign, "signing"),
-            (encryption, ebms.may_encipher_keys, "key encipherment"),
-        ):
-            if not is_fit(certificate):
-                yield _fault(f"Its key usage forbids {job}: {certificates.describe(certificate)}.")
+        yield from map(_fault, certificates.forbidden_uses(signing, encryption))
     if {each.certificate for each in keyring.files()} & set(theirs):
         yield _fault("That is the platform's own certificate. Give the partner's.")
 

@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from cryptography.hazmat.primitives.serialization import Encoding
@@ -26,6 +27,13 @@ def describe(certificate: ebms.Certificate) -> str:
         f"valid until {formats.moment(certificate.not_valid_after_utc)}, "
         f"SHA-256 {ebms.fingerprint(certificate)}"
     )
+
+
+def forbidden_uses(signing: ebms.Certificate, encryption: ebms.Certificate) -> Iterator[str]:
+    if not ebms.may_sign(signing):
+        yield f"Its key usage forbids signing: {describe(signing)}."
+    if not ebms.may_encipher_keys(encryption):
+        yield f"Its key usage forbids key encipherment: {describe(encryption)}."
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,5 @@
 import pytest
+from cryptography import x509
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 import ebms
@@ -91,6 +92,8 @@ def test_an_as4_certificate_counts_once_it_is_approved(market, partner):
 
     assert "needs a certificate" in forms.errors_in(ask())
     assert "certificate" in forms.errors_in(ask(b"not one"))
+    signs_only = as4.issued_by_an_authority("partner", x509.KeyUsage(True, *[False] * 8))
+    assert "forbids key encipherment" in forms.errors_in(ask(signs_only.to_pem()))
     ask(as4.key_pair("platform").to_pem())
     assert "own certificate" in forms.errors_in(approve())
 

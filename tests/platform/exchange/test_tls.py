@@ -4,15 +4,18 @@ from datetime import UTC, datetime, timedelta
 from ipaddress import ip_address
 
 import pytest
+from aiosmtpd.controller import Controller
+from aiosmtpd.handlers import Sink
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes
+from django.core.mail import EmailMessage
 
 import ebms
 from exchange.as4.certificates import as_pem
-from exchange.transports import http, tls
+from exchange.transports import http, mail, tls
 from exchange.transports.outcomes import TransportError
 from tests.support.as4 import key_pair
-from tests.support.servers import Receiver
+from tests.support.servers import Receiver, free_port
 
 
 def issue(name, issuer, extension):
@@ -32,8 +35,8 @@ def issue(name, issuer, extension):
 
 
 @pytest.fixture
-def url(tmp_path, monkeypatch):
-    """Of a server under a plain authority, with the defaults that Python has from 3.13 on."""
+def context(tmp_path, monkeypatch):
+    """For a server under a plain authority. Clients get the defaults of Python 3.13 and later."""
     address = x509.SubjectAlternativeName([x509.IPAddress(ip_address("127.0.0.1"))])
     pair = ebms.KeyPair(key_pair("them").private_key, issue("them", "authority", address))
     (tmp_path / "server.pem").write_bytes(pair.to_pem())
@@ -47,6 +50,11 @@ def url(tmp_path, monkeypatch):
         return made
 
     monkeypatch.setattr(ssl, "create_default_context", strict)
+    return context
+
+
+@pytest.fixture
+def url(context):
     receiver = Receiver(context)
     yield receiver.url("a")
     receiver.close()
@@ -70,3 +78,20 @@ def test_python_s_own_default_would_refuse_it(url, settings, tmp_path, monkeypat
     trust(settings, tmp_path / "ca.pem", "authority")
     with pytest.raises(TransportError, match="CERTIFICATE_VERIFY_FAILED"):
         asyncio.run(http.post(url, b"", {}))
+
+
+def test_a_mail_server_under_such_an_authority(context, settings, tmp_path, monkeypatch):
+    server = Controller(Sink(), "127.0.0.1", free_port(), tls_context=context)
+    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+    settings.EMAIL_HOST, settings.EMAIL_PORT = server.hostname, server.port
+    settings.EMAIL_USE_TLS = True
+    letter = EmailMessage(to=["a@test.example"])
+    server.start()
+    try:
+        with pytest.raises(TransportError, match="CERTIFICATE_VERIFY_FAILED"):
+            mail._hand_over(letter)
+        trust(settings, tmp_path / "ca.pem", "authority")
+        monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "ca.pem"))
+        mail._hand_over(letter)
+    finally:
+        server.stop()
