@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import chain
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -82,17 +83,14 @@ class Posting:
         self._limits: dict[int, Limit] = {}
         self._by_line: dict[LineKey, list[Limit]] = defaultdict(list)
         self._held: dict[str, Placement] = {}
-        self._uncovered: dict[LineKey, dict[str, Use]] = defaultdict(dict)
+        self._uncovered = lines.Uncovered()
         self._uses: dict[str, Use] = {}
         self._entries: list[LedgerEntry] = []
         since = min(since, self.today)
         for ids in batches(shipper_ids):
             own = Q(tso=tso_id, shipper__in=ids)
             self._add_limits(Limit.objects.filter(own, end__gt=gas_day_start(since)))
-            uncovered = list(Use.objects.filter(own, uncovered_until__gt=since))
-            self.include(uncovered)
-            for use in uncovered:
-                self._uncovered[use.line][_name(use)] = use
+            self._uncovered.include(own, since=since)
 
     @classmethod
     def about(cls, uses: Collection[Use], *, now: datetime) -> "Posting":
@@ -121,14 +119,8 @@ class Posting:
         return {pk: self._limits[pk].days for pk in limit_ids}
 
     def line(self, key: LineKey, *, with_sealed: bool = False) -> CreditLine:
-        uncovered = Daily.of(
-            part
-            for use in self._uncovered[key].values()
-            if with_sealed or not use.is_sealed
-            for part in self.held_by(use).uncovered
-        )
         covers = [limit.cover(with_sealed=with_sealed) for limit in self._by_line[key]]
-        return CreditLine(covers, uncovered)
+        return CreditLine(covers, self._uncovered.of(key, with_sealed=with_sealed))
 
     def post(self, use: Use, placed: Placement, step: LedgerEntry.Step) -> None:
         """Put the use where `placed` says, with an entry for each difference."""
@@ -146,22 +138,23 @@ class Posting:
                 self._limits[pk].dated_use += change
                 moves[pk] += _dated_moves(change, Kind.DRAWN, Kind.RELEASED)
         if change := placed.uncovered - held.uncovered:
-            lost = self._limit_lost_by(use, moves)
-            moves[lost] += _dated_moves(change, Kind.UNCOVERED, Kind.CLEARED)
+            self._uncovered.add(use.line, change, is_sealed=use.is_sealed)
+            entered_on = self._limit_for_uncovered(use, moves)
+            moves[entered_on] += _dated_moves(change, Kind.UNCOVERED, Kind.CLEARED)
         for pk, own in moves.items():
             figures = _as_it_stands(self._limits[pk], self.now)
             self._entries += [_entry(use, step, each, figures) for each in own]
 
         self._held[name], self._uses[name] = placed, use
         use.uncovered_until = placed.uncovered.until
-        self._uncovered[use.line].pop(name, None)
-        if placed.uncovered:
-            self._uncovered[use.line][name] = use
 
     def save(self) -> None:
         # Warnings reach the TSO, so sealed use must not even decide when they are looked for.
         _review_soon([entry.limit for entry in self._entries if not entry.is_sealed], self.now)
-        _save(list({entry.limit for entry in self._entries}))
+        limits = list({entry.limit for entry in self._entries})
+        for limit in limits:
+            limit.pack_dated_use()
+        _save(limits)
         save_all(list(self._uses.values()), update_fields=_CHANGING_IN_A_USE)
         for entry in self._entries:
             entry.use = entry.use  # A new use has only now got its id.
@@ -172,11 +165,11 @@ class Posting:
             self._limits[limit.pk] = limit
             self._by_line[limit.line].append(limit)
 
-    def _limit_lost_by(self, use: Use, moves: Mapping[int, list[_Move]]) -> int:
-        """One that it is leaving now, or else the one on which it last stood uncovered."""
-        for pk, own in moves.items():
-            if any(move.kind == Kind.RELEASED for move in own):
-                return pk
+    def _limit_for_uncovered(self, use: Use, moves: Mapping[int, list[_Move]]) -> int:
+        """One that it is leaving or moving to, or else the one where it last stood uncovered."""
+        leaving = (pk for pk, own in moves.items() if any(m.kind == Kind.RELEASED for m in own))
+        if pk := next(chain(leaving, moves), None):
+            return pk
         earlier = use.entries.order_by("id")
         pk = (earlier.filter(kind=Kind.UNCOVERED).last() or earlier.latest("id")).limit_id
         if pk not in self._limits:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime
 from decimal import Decimal
+from typing import Self
 
 from django.db.models import Q, QuerySet
 
@@ -17,14 +18,40 @@ Kind = LedgerEntry.Kind
 Lines = dict[LineKey, CreditLine]
 Parts = list[tuple[Days, Decimal]]
 
-UNCOVERED_KINDS = (Kind.UNCOVERED, Kind.CLEARED)
+_UNCOVERED_KINDS = (Kind.UNCOVERED, Kind.CLEARED)
 _LINE_OF_USE = ("use__tso", "use__shipper", "use__framework", "use__currency")
+
+
+class Uncovered:
+    """The use that has no limit, summed for each line."""
+
+    def __init__(self) -> None:
+        self.open: dict[LineKey, Daily] = defaultdict(Daily)
+        self.sealed: dict[LineKey, Daily] = defaultdict(Daily)
+
+    def include(self, which: Q, *, since: date) -> Self:
+        """Read that of some more lines."""
+        uses = Use.objects.filter(which, uncovered_until__gt=since)
+        entries = LedgerEntry.objects.filter(use__in=uses, kind__in=_UNCOVERED_KINDS)
+        parts: dict[tuple, Parts] = defaultdict(list)
+        for whose, _, days, amount in _moves(entries, "use__is_sealed", *_LINE_OF_USE):
+            assert days is not None
+            parts[tuple(whose)].append((days, amount))
+        for (is_sealed, *line), own in parts.items():
+            self.add(LineKey(*line), Daily.of(own), is_sealed=is_sealed)
+        return self
+
+    def add(self, key: LineKey, change: Daily, *, is_sealed: bool) -> None:
+        (self.sealed if is_sealed else self.open)[key] += change
+
+    def of(self, key: LineKey, *, with_sealed: bool) -> Daily:
+        return self.open[key] + self.sealed[key] if with_sealed else self.open[key]
 
 
 def read(which: Q, *, since: date, with_sealed: bool = False) -> Lines:
     """As they stand, true from the gas day `since` on. `which` filters limits and uses alike."""
     limits = Limit.objects.filter(which, end__gt=gas_day_start(since))
-    return assemble(limits, uncovered_in(which, since=since, with_sealed=with_sealed), with_sealed)
+    return assemble(limits, Uncovered().include(which, since=since), with_sealed=with_sealed)
 
 
 def seen_by(actor: Actor, which: Q, *, since: date, known_at: datetime | None = None) -> Lines:
@@ -38,19 +65,10 @@ def only(key: LineKey) -> Q:
     return Q(**key._asdict())
 
 
-def assemble(
-    limits: Iterable[Limit], uncovered: Mapping[LineKey, Daily], with_sealed: bool = False
-) -> Lines:
+def assemble(limits: Iterable[Limit], uncovered: Uncovered, *, with_sealed: bool = False) -> Lines:
     covers = ((limit.line, limit.cover(with_sealed=with_sealed)) for limit in limits)
-    return _lines(covers, uncovered)
-
-
-def uncovered_in(which: Q, *, since: date, with_sealed: bool = False) -> dict[LineKey, Daily]:
-    uses = Use.objects.filter(which, uncovered_until__gt=since)
-    found: dict[LineKey, Daily] = defaultdict(Daily)
-    for use, held in placements(uses if with_sealed else uses.filter(is_sealed=False)).items():
-        found[use.line] += held.uncovered
-    return found
+    keys = [*uncovered.open, *uncovered.sealed]
+    return _lines(covers, {key: uncovered.of(key, with_sealed=with_sealed) for key in keys})
 
 
 def placements(uses: Iterable[Use]) -> dict[Use, Placement]:
@@ -64,7 +82,7 @@ def placements(uses: Iterable[Use]) -> dict[Use, Placement]:
         for (use_id, limit_id), kind, days, amount in _moves(entries, "use", "limit"):
             if days is None:
                 throughout[use_id][limit_id] += amount
-            elif kind in UNCOVERED_KINDS:
+            elif kind in _UNCOVERED_KINDS:
                 uncovered[use_id].append((days, amount))
             else:
                 dated[use_id][limit_id].append((days, amount))
@@ -86,7 +104,7 @@ def _as_known_at(actor: Actor, which: Q, since: date, known_at: datetime) -> Lin
     for_days = past.filter(use__in=Use.objects.filter(which), until__gt=since)
     for (limit_id, *line), kind, days, amount in _moves(for_days, "limit", *_LINE_OF_USE):
         assert days is not None
-        parts = uncovered[LineKey(*line)] if kind in UNCOVERED_KINDS else dated[limit_id]
+        parts = uncovered[LineKey(*line)] if kind in _UNCOVERED_KINDS else dated[limit_id]
         parts.append((days, amount))
     parties = {
         pk: (tso, shipper) for pk, tso, shipper in limits.values_list("pk", "tso", "shipper")

@@ -1,6 +1,7 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from typing import NamedTuple, Self, TypeVar
 
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -128,17 +129,17 @@ class Limit(LimitFigures):
     def line(self) -> LineKey:
         return LineKey(self.tso_id, self.shipper_id, self.framework, self.currency)
 
-    @property
+    @cached_property
     def dated_use(self) -> Daily:
+        """`pack_dated_use` makes a change to it ready for saving."""
         steps = [step.split("=") for step in self.dated_steps.split()]
         return Daily(
             tuple(date.fromisoformat(day) for day, _ in steps),
             tuple(Decimal(amount) for _, amount in steps),
         )
 
-    @dated_use.setter
-    def dated_use(self, use: Daily) -> None:
-        steps = zip(use.changes, use.amounts, strict=True)
+    def pack_dated_use(self) -> None:
+        steps = zip(self.dated_use.changes, self.dated_use.amounts, strict=True)
         self.dated_steps = " ".join(f"{day}={plain(amount)}" for day, amount in steps)
 
     def cover(self, *, with_sealed: bool = False) -> Cover:
@@ -256,7 +257,7 @@ class LedgerEntry(LimitFigures):
         WITHDRAWN = "withdrawn"
         DRAWN = "drawn"
         RELEASED = "released"
-        # Use with no limit is entered on the one that it lost, whose figures it does not change.
+        # Use with no limit is entered on one that it leaves or joins, but changes no figure.
         UNCOVERED = "uncovered"
         CLEARED = "cleared", "No longer uncovered"
 

@@ -99,7 +99,7 @@ def _review(tso_id: int, shippers: Q, now: datetime) -> None:
 def _found(tso: Participant, shippers: Q, now: datetime) -> dict[Key, str]:
     settings, today, own = CreditSettings.of(tso), gas_day_of(now), shippers & Q(tso=tso)
     limits = list(Limit.objects.filter(own, end__gt=gas_day_start(today)))
-    credit = lines.assemble(limits, lines.uncovered_in(own, since=today))
+    credit = lines.assemble(limits, lines.Uncovered().include(own, since=today))
     found: dict[Key, str] = {}
     for key, line in credit.items():
         found.update(_use_warnings(key, line, settings, today))

@@ -2,12 +2,13 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import lru_cache
-from itertools import chain
+from itertools import accumulate
+from operator import neg, sub
 
 from edigas.gas_days import gas_day_of
 from edigas.intervals import Interval
@@ -62,11 +63,26 @@ class Daily:
             if days:
                 steps[days.first] += amount
                 steps[days.until] -= amount
-        changes, amounts, running = sorted(day for day, step in steps.items() if step), [], ZERO
-        for day in changes:
-            running += steps[day]
-            amounts.append(running)
-        return Daily(tuple(changes), tuple(amounts))
+        return Daily._climbing(steps)
+
+    @staticmethod
+    def total(parts: Iterable["Daily"]) -> "Daily":
+        some = [part for part in parts if part]
+        if len(some) == 1:
+            return some[0]
+        steps: dict[date, Decimal] = defaultdict(Decimal)
+        for part in some:
+            for day, step in zip(
+                part.changes, map(sub, part.amounts, (ZERO, *part.amounts)), strict=True
+            ):
+                steps[day] += step
+        return Daily._climbing(steps)
+
+    @staticmethod
+    def _climbing(steps: Mapping[date, Decimal]) -> "Daily":
+        """From how much it rises on each day."""
+        changes = tuple(sorted(filter(steps.get, steps)))
+        return Daily(changes, tuple(accumulate(map(steps.__getitem__, changes))))
 
     @staticmethod
     def over(days: Days, amount: Decimal) -> "Daily":
@@ -82,10 +98,10 @@ class Daily:
         return bool(self.changes)
 
     def __add__(self, other: "Daily") -> "Daily":
-        return Daily.of(chain(self, other)) if self and other else self or other
+        return Daily.total((self, other))
 
     def __neg__(self) -> "Daily":
-        return Daily(self.changes, tuple(-amount for amount in self.amounts))
+        return Daily(self.changes, tuple(map(neg, self.amounts)))
 
     def __sub__(self, other: "Daily") -> "Daily":
         return self + -other
@@ -119,15 +135,18 @@ class Daily:
         return Daily.of((own & days, amount) for own, amount in self)
 
     def up_to(self, most: "Daily") -> "Daily":
-        """As much of each day's amount as `most` has for that day, and never less than nothing."""
-        steps = []
+        """As much of each day's amount as `most` has for that day, if that is above zero."""
+        parts = []
         for days, amount in self:
-            steps += [(day, max(ZERO, min(amount, room))) for day, room in most.during(days)]
-            steps.append((days.until, ZERO))
-        levels = dict(steps)
-        kept = {
-            day: amount
-            for (day, amount), before in zip(levels.items(), [ZERO, *levels.values()], strict=False)
-            if amount != before
-        }
-        return Daily(tuple(kept), tuple(kept.values()))
+            # Where `most` changes often but is always enough, the days need not be split.
+            rooms = most.during(days)
+            if amount <= min(room for _, room in rooms):
+                parts.append((days, amount))
+                continue
+            ends = [*(day for day, _ in rooms[1:]), days.until]
+            parts += [
+                (Days(day, until), min(amount, room))
+                for (day, room), until in zip(rooms, ends, strict=True)
+                if room > 0
+            ]
+        return Daily.of(parts)

@@ -1,11 +1,11 @@
 """A credit line: the limits that one TSO gives one shipper, in one framework and currency."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import ROUND_FLOOR, Decimal
 from functools import cached_property
-from itertools import chain, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from credit.headroom.daily import Daily, Days
@@ -84,7 +84,7 @@ class CreditLine:
 
     @cached_property
     def headroom(self) -> Daily:
-        return Daily.of(chain(*(limit.room for limit in self.limits), -self.uncovered))
+        return Daily.total([*(limit.room for limit in self.limits), -self.uncovered])
 
     def on(self, day: date) -> Balance:
         uncovered = self.uncovered.on(day)
@@ -118,13 +118,9 @@ class CreditLine:
     def _figures(self) -> tuple[Daily, ...]:
         """In the order of a balance's fields."""
 
-        def throughout(figure: str) -> Iterable[tuple[Days, Decimal]]:
-            return ((limit.days, getattr(limit.throughout, figure)) for limit in self.limits)
+        def throughout(figure: str) -> Daily:
+            return Daily.of((each.days, getattr(each.throughout, figure)) for each in self.limits)
 
-        dated = chain(*(limit.dated_use for limit in self.limits), self.uncovered)
-        return (
-            Daily.of(throughout("limit")),
-            Daily.of(throughout("outside_use")),
-            Daily.of(chain(throughout("platform_use"), dated)),
-            self.uncovered,
-        )
+        dated = [limit.dated_use for limit in self.limits]
+        platform_use = Daily.total([throughout("platform_use"), *dated, self.uncovered])
+        return throughout("limit"), throughout("outside_use"), platform_use, self.uncovered

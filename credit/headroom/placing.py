@@ -67,7 +67,7 @@ def place(
     """For a new use, or for one that stands as `held` on the terms `before`."""
     if terms.until:
         needed = Daily.over(Days(terms.gas_day, terms.until), terms.amount)
-        counted = Daily.of(chain(*_by_limit(held, line).values(), held.uncovered))
+        counted = Daily.total([*_by_limit(held, line).values(), held.uncovered])
         return _shortfall_in(line, (needed - counted).above_zero()) or _by_day(needed, line, held)
     if before is None or before.until:
         return _add_throughout(terms, _without_dated(held, line), NOWHERE, today)

@@ -194,3 +194,9 @@ def test_security_whose_limit_goes_is_uncovered_for_the_shipper_alone(secured, c
     assert (uncovered(secured.tso), uncovered(secured.a)) == (("0", 0), ("70", 0))
     clock.run(hours=2)
     assert uncovered(secured.tso) == uncovered(secured.a) == ("70", 1)
+
+
+def test_uncovered_security_still_counts_against_further_bids(secured):
+    secured.send(make.bid(A, 700, 1), make.request("LATER", period=make.day(9)))
+    secured.send(make.limits(make.limit(A, "L", 100, period=make.days(9, 20))))
+    assert "is 30." in secured.post(make.bid(A, 301, 1, auction="LATER")).text
