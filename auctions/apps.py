@@ -11,7 +11,7 @@ class AuctionsConfig(AppConfig):
         from exchange import reception
         from exchange.inbound import handlers
         from exchange.jobs import due_work
-        from registry.holdings import changes
+        from positions import changes
 
         handlers.register(
             requests.take_request,
@@ -22,4 +22,4 @@ class AuctionsConfig(AppConfig):
         handlers.register(taking.take_bid, DocumentCode.BID, options=int)
         due_work.register(lifecycle.ADVANCE, lifecycle.advance_by_id, is_deadline=True)
         reception.register_deadlines(lifecycle.next_deadline)
-        changes.listen(shortfalls.warn_bidders)
+        changes.listen(shortfalls.warn_bidders, last=True)

@@ -2,6 +2,7 @@ from django.urls import path, re_path
 
 from auctions import api
 from auctions.statement.api import Statement
+from auctions.statement.compensation import compensation_page
 from auctions.statement.views import statement
 from auctions.views import bids, feeds, market, public, requests, verification
 
@@ -26,6 +27,7 @@ urlpatterns = [
     path("auctions/bids/<int:pk>/withdraw/", bids.withdraw_bid, name="withdraw"),
     path("statement/", statement, name="statement"),
     path("statement/trades/", statement, {"itemised": True}, name="statement_trades"),
+    path("statement/compensation/", compensation_page, name="statement_compensation"),
     path("api/v1/statement/", Statement.as_view(), name="api_statement"),
     path("api/v1/auctions/", api.Auctions.as_view(), name="api_list"),
     path("api/v1/auctions/<int:pk>/", api.AuctionDetail.as_view(), name="api_detail"),

@@ -7,7 +7,8 @@ import edigas
 from benchmarks import harness
 from benchmarks.harness import Outcome
 from curtailment.models import Curtailment
-from registry.models import CeilingEntry, Participant
+from positions.models import CeilingEntry
+from registry.models import Participant
 from tests.support import documents as make
 from tests.support.market import holding, load_holdings
 

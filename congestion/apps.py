@@ -7,7 +7,7 @@ class CongestionConfig(AppConfig):
     def ready(self) -> None:
         from congestion import settling
         from exchange.jobs import due_work
-        from registry.holdings import changes
+        from positions import changes
 
         due_work.register(settling.SETTLE, settling.settle_by_id)
         changes.listen(settling.after_a_change)

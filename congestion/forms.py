@@ -5,8 +5,8 @@ from typing import Any
 from crispy_forms.layout import Layout
 from django import forms
 
+from congestion.buying import BuyBack
 from congestion.models import Congestion
-from congestion.ordering import BuyBack
 from curtailment.forms.board import AdviceFields
 from edigas.codes import EURO, Cause, Direction, Mechanism, Unit
 from registry.models import Participant, Point
@@ -40,7 +40,7 @@ class CongestionForm(AdviceFields):
         return Layout(
             "reference",
             side_by_side("point", "direction", "cause"),
-            side_by_side("capacity", "unit"),
+            side_by_side("capacity", "unit", "basis"),
             PeriodEntry(),
             "remark",
             "keeps_up_to_date",
@@ -55,6 +55,17 @@ class CongestionForm(AdviceFields):
     @property
     def congestion(self) -> Congestion:
         return Congestion(tso=self.tso, **self.cleaned_data)
+
+
+class RevisionForm(Form):
+    capacity = AmountField()
+    end = EndField()
+
+    def __init__(self, congestion: Congestion, **kwargs: Any) -> None:
+        stored = {"capacity": congestion.capacity, "end": congestion.end}
+        facts = {"Its state": congestion.status.label}
+        super().__init__(initial=stored, watched=stored, facts=facts, **kwargs)
+        self.fields["capacity"].label = f"Capacity in total ({congestion.unit.label})"
 
 
 class BuyBackForm(Form):

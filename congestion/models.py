@@ -1,12 +1,18 @@
+from datetime import datetime
+from functools import cached_property
 from typing import Self
 
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 
 from auctions.models import Auction
-from curtailment.models import Curtailment
+from curtailment import operations
+from curtailment.models import Curtailment, Misfit
 from database.fields import AmountField, PeriodModel, code_field, ends_after_start
 from edigas.codes import Cause, Direction, Unit
+from edigas.intervals import Interval
+from positions.ceilings import Basis
 from registry.actors import Actor
 from registry.models import Participant, Point
 
@@ -19,17 +25,25 @@ class CongestionQuerySet(models.QuerySet["Congestion"]):
         return self.filter(state=Congestion.State.BUYING)
 
     def for_listing(self) -> Self:
-        return self.select_related("tso", "point", "auction", "curtailment").order_by("-id")
+        misfits = Misfit.objects.filter(
+            curtailment=models.OuterRef("curtailment"), end__gt=timezone.now()
+        )
+        flagged = self.annotate(is_out_of_date=models.Exists(misfits))
+        return flagged.select_related("tso", "point", "auction", "curtailment").order_by("-id")
 
 
 class Congestion(PeriodModel):
-    """A TSO's order to bring a point down to a new total."""
+    """A TSO's order to bring a point down to a new total, which stands until it ends.
+
+    Once any buy-back is done, the total becomes the order of its `curtailment`.
+    """
 
     class State(models.TextChoices):
         BUYING = "buying", "Buying back"
         CUT = "cut"
         RELIEVED = "relieved", "Nothing to cut"
         CALLED_OFF = "called_off", "Called off"
+        LIFTED = "lifted"
         FAILED = "failed", "Not cut"
 
     tso = models.ForeignKey(Participant, models.PROTECT, related_name="+", db_index=False)
@@ -39,16 +53,21 @@ class Congestion(PeriodModel):
     capacity = AmountField()
     unit: Unit = code_field(Unit)
     cause: Cause = code_field(Cause)
+    basis = models.CharField(max_length=11, default=Basis.HELD.value)
     remark = models.TextField(blank=True)
     keeps_up_to_date = models.BooleanField(default=False)
     ordered_by = models.CharField(max_length=300)
     ordered_at = models.DateTimeField()
+    # Of the terms that it was ordered with, to tell a repeat by.
+    digest = models.CharField(max_length=64, blank=True, default="")
     # The most that was over at any time in the period, when it was ordered.
     interruptible_over = AmountField()
     firm_over = AmountField()
 
     state = models.CharField(max_length=10, choices=State, default=State.BUYING, db_index=True)
     auction = models.OneToOneField(Auction, models.PROTECT, null=True, related_name="+")
+    # The buy-backs that were open there when it was ordered.
+    waits_for = models.ManyToManyField(Auction, related_name="+")
     curtailment = models.OneToOneField(Curtailment, models.PROTECT, null=True, related_name="+")
     settled_at = models.DateTimeField(null=True)
     trouble = models.TextField(blank=True)
@@ -70,3 +89,49 @@ class Congestion(PeriodModel):
     @property
     def is_buying(self) -> bool:
         return self.state == self.State.BUYING
+
+    @property
+    def turn(self) -> str:
+        return f"{self.tso_id}:{self.reference}"
+
+    @property
+    def status(self) -> "Congestion.State":
+        """Its state, and from its cut on that of its curtailment."""
+        if self.curtailment is None:
+            return self.State(self.state)
+        if self.curtailment.is_lifted:
+            return self.State.LIFTED
+        return self.State.RELIEVED if self.curtailment.is_quiet else self.State.CUT
+
+    @property
+    def sent_curtailment(self) -> Curtailment | None:
+        """None until somebody has had to be told."""
+        return self.curtailment if self.curtailment and not self.curtailment.is_quiet else None
+
+    @cached_property
+    def is_out_of_date(self) -> bool:
+        return bool(self.curtailment and self.curtailment.is_out_of_date)
+
+    def stands(self, now: datetime) -> bool:
+        if self.curtailment:
+            return self.curtailment.stands(now)
+        return self.state in (self.State.BUYING, self.State.RELIEVED) and now < self.end
+
+    def open_auctions(self) -> list[Auction]:
+        """Those that its cut still waits for."""
+        awaited = models.Q(pk__in=self.waits_for.values("pk")) | models.Q(pk=self.auction_id or 0)
+        return list(Auction.objects.unfinished().filter(awaited))
+
+    def request(self, period: Interval | None = None) -> operations.Request:
+        """Its total, as the order of a curtailment."""
+        total = operations.Restriction(
+            self.point, self.direction, period or self.period, self.capacity
+        )
+        return operations.Request(
+            order=operations.order_of(
+                [total], unit=self.unit, cause=self.cause, basis=Basis(self.basis)
+            ),
+            origin=operations.Origin.CONGESTION,
+            remark=self.remark,
+            keeps_up_to_date=self.keeps_up_to_date,
+        )

@@ -1,33 +1,22 @@
 """How much a point is over its new total."""
 
-import hashlib
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from decimal import Decimal
+from functools import cached_property
 
+from auctions.models import Auction
 from congestion.models import Congestion
-from curtailment.planning import sharing
-from curtailment.planning.steps import Step
-from curtailment.positions import Baseline
+from curtailment import operations
+from curtailment.operations import Draft, Step
 from database.fields import overlapping
-from edigas.codes import Reason, Unit
+from edigas.codes import Availability, Reason, Unit
 from edigas.faults import Refusal
 from edigas.intervals import Interval
-from registry.holdings.cuts import Held
-from registry.holdings.timeline import in_force
-from registry.models import CeilingEntry
-from registry.quantities import ZERO, in_unit, per_day
-
-
-@dataclass(frozen=True)
-class Stretch:
-    """The point's sums while nothing changes, in kWh/d."""
-
-    held: Held
-    usable: Decimal
-    # A standing curtailment has the very same total, and keeps the point to it.
-    is_cut_already: bool
+from positions.parts import Held
+from positions.timeline import stretches_of
+from registry.quantities import ZERO, in_unit, per_day, total
 
 
 @dataclass(frozen=True)
@@ -35,17 +24,18 @@ class Need:
     """Each figure is the most at any time in the period.
 
     It goes by what is held, since that is what a buy-back lowers, and since another curtailment
-    may be lifted while this total still holds.
+    may be lifted while this total still holds. By nominations, it is the part of that asked for.
     """
 
     # The cut as it would be if nothing more were bought back.
-    steps: list[Step]
-    stretches: list[Stretch]
+    draft: Draft
+    # The auctions that are buying firm capacity back there, in any of its hours.
+    open_buy_backs: Sequence[Auction]
     kwh_per_day: Decimal
     unit: Unit
 
     @classmethod
-    def of(cls, congestion: Congestion, period: Interval | None = None) -> "Need":
+    def of(cls, congestion: Congestion, now: datetime) -> "Need":
         point, unit = congestion.point, congestion.unit
         if not point.has_holdings:
             raise Refusal(
@@ -53,37 +43,74 @@ class Need:
                 f"No holdings are loaded for {point}, so nothing says how much is over. Load "
                 "them, or curtail its total.",
             )
-        restriction = sharing.Restriction(
-            point, congestion.direction, period or congestion.period, congestion.capacity
+        auctions = Auction.objects.unfinished().filter(
+            overlapping(congestion.period),
+            point=point,
+            direction=congestion.direction,
+            availability=Availability.FIRM,
         )
-        baseline, new_total = Baseline(point.tso), per_day(congestion.capacity, unit)
-        steps = sharing.plan([restriction], unit, baseline)
-        return cls(steps, list(_stretches(restriction, new_total, baseline)), new_total, unit)
+        # First, so that an auction that closes meanwhile is not missed in both.
+        open_buy_backs = list(auctions.order_by("id"))
+        draft = operations.draft(congestion.request(), tso=congestion.tso, now=now)
+        return cls(draft, open_buy_backs, per_day(congestion.capacity, unit), unit)
+
+    @property
+    def steps(self) -> list[Step]:
+        return self.draft.ordered_steps
+
+    @cached_property
+    def _claims(self) -> list[tuple[Interval, Held]]:
+        return [
+            (
+                step.period,
+                (standing.demand(standing.held, {}) if step.demand else standing.held).sum,
+            )
+            for step in self.steps
+            for standing in [step.standing]
+        ]
 
     @property
     def held(self) -> Decimal:
-        return in_unit(max(each.held.total for each in self.stretches), self.unit)
+        return in_unit(max(each.standing.held.sum.total for each in self.steps), self.unit)
+
+    @property
+    def claimed(self) -> Decimal:
+        return in_unit(max(each.total for _, each in self._claims), self.unit)
 
     @property
     def usable(self) -> Decimal:
-        return in_unit(max(each.usable for each in self.stretches), self.unit)
+        return max(each.before.total for each in self.steps)
+
+    @property
+    def is_under_other_cuts(self) -> bool:
+        return any(each.standing.ceilings for each in self.steps)
 
     @property
     def firm(self) -> Decimal:
-        return in_unit(max(each.held.firm for each in self.stretches), self.unit)
+        return in_unit(max(each.standing.held.sum.firm for each in self.steps), self.unit)
 
     @property
     def interruptible(self) -> Decimal:
-        return in_unit(max(each.held.interruptible for each in self.stretches), self.unit)
+        return in_unit(max(each.interruptible for _, each in self._claims), self.unit)
 
     @property
     def firm_over(self) -> Decimal:
-        return self._rounded_up(max(self._over(each.held.firm) for each in self.stretches))
+        return self._rounded_up(max(self._over(each.firm) for _, each in self._claims))
 
     @property
     def interruptible_over(self) -> Decimal:
-        held = (each.held for each in self.stretches)
-        return self._rounded_up(max(self._over(h.total) - self._over(h.firm) for h in held))
+        claims = (each for _, each in self._claims)
+        return self._rounded_up(max(self._over(h.total) - self._over(h.firm) for h in claims))
+
+    @property
+    def to_buy(self) -> Decimal:
+        """The firm capacity that is over, less what open buy-backs already want in those hours."""
+        left = (
+            self._over(claim.firm) - total(per_day(a.quantity - a.bought, a.unit) for a in buying)
+            for period, claim in self._claims
+            for _, buying in stretches_of(period, self.open_buy_backs)
+        )
+        return self._rounded_up(max(ZERO, *left))
 
     @property
     def is_over(self) -> bool:
@@ -91,14 +118,13 @@ class Need:
 
     @property
     def needs_a_cut(self) -> bool:
-        """Fresh shares of a curtailment to the same total do all that a second one would."""
-        return any(
-            self._over(each.held.total) for each in self.stretches if not each.is_cut_already
-        )
+        return not self.draft.is_quiet
 
     @property
-    def digest(self) -> str:
-        return hashlib.sha256(repr(self).encode()).hexdigest()
+    def figures(self) -> object:
+        """All that the dispatcher's choice rests on."""
+        steps = [(step.place, step.period, step.capacity, step.figures) for step in self.steps]
+        return steps, self.unit, self._claims, self.to_buy, self.needs_a_cut
 
     def _over(self, kwh_per_day: Decimal) -> Decimal:
         return max(ZERO, kwh_per_day - self.kwh_per_day)
@@ -106,22 +132,3 @@ class Need:
     def _rounded_up(self, kwh_per_day: Decimal) -> Decimal:
         """So that buying this much is enough."""
         return abs(in_unit(-kwh_per_day, self.unit))
-
-
-def _stretches(
-    restriction: sharing.Restriction, new_total: Decimal, baseline: Baseline
-) -> Iterator[Stretch]:
-    point, direction, period = restriction.point, restriction.direction, restriction.period
-    positions = baseline.under_others(point, direction, period)
-    totals = CeilingEntry.objects.filter(
-        overlapping(period), point=point, direction=direction, account="", shipper=None
-    )
-    for (_, standing), ceilings in zip(
-        positions, in_force(positions.periods, totals.ceilings()), strict=True
-    ):
-        ordered: dict[int, Decimal] = defaultdict(Decimal)
-        for each in ceilings:
-            ordered[each.source] += each.kwh_per_day
-        usable = standing.sum_of(standing.usable).total
-        is_cut_already = new_total in ordered.values() and usable <= new_total
-        yield Stretch(standing.sum_of(standing.held), usable, is_cut_already)

@@ -1,6 +1,7 @@
-"""The dispatcher's choice: buy back first, or cut now."""
+"""What a dispatcher does with a congestion: order it, revise it, share it afresh and end it."""
 
-from dataclasses import dataclass
+import hashlib
+from dataclasses import astuple, dataclass, field, replace
 from datetime import datetime
 from decimal import Decimal
 from operator import attrgetter
@@ -9,119 +10,174 @@ from django.db import transaction
 
 from auctions import lifecycle
 from auctions.locking import locked
-from auctions.models import Auction
-from congestion import settling
+from congestion import buying, settling
+from congestion.buying import BuyBack
 from congestion.models import Congestion
 from congestion.need import Need
-from edigas.codes import EURO, Availability, DocumentCode, Mechanism, Reason
-from edigas.documents.request import AuctionRequest, RequestedCapacity
+from curtailment import operations
+from database.locks import Lock, lock
+from edigas.codes import Reason
 from edigas.faults import Refusal, quoted
-from edigas.intervals import Interval
-from exchange.inbound import intake
-from exchange.inbound.handlers import to_platform
-from exchange.inbound.identity import new_identification
+from edigas.values import plain
 from exchange.jobs import due_work
 from registry import audit
 from registry.actors import Actor
 from ui import formats
 
-_terms_of = attrgetter("point_id", "direction", "start", "end", "capacity", "unit", "cause")
+State = Congestion.State
+_terms_of = attrgetter(
+    "point_id", "direction", "start", "end", "capacity", "unit", "cause", "basis"
+)
 
 
-@dataclass(frozen=True, kw_only=True)
-class BuyBack:
-    """The terms of the auction. It opens at once, for all the TSO's shippers."""
-
-    ends_at: datetime
-    mechanism: Mechanism = Mechanism.UNIFORM_PRICE
-    # None: the firm capacity that is over.
-    quantity: Decimal | None = None
-    currency: str = EURO
-    # A clock's start price, or the posted price of first come, first served.
-    start_price: Decimal | None = None
-    cap: Decimal | None = None
+@dataclass(frozen=True)
+class Answer:
+    congestion: Congestion
+    # Sentences for the dispatcher.
+    warnings: list[str] = field(default_factory=list)
+    is_new: bool = False
 
 
 @transaction.atomic
 def order(
     *, congestion: Congestion, buy_back: BuyBack | None, actor: Actor, now: datetime
-) -> tuple[Congestion, bool]:
-    """The congestion, and whether it is new. A repeat has no second effect."""
-    settling.take_turn(congestion.tso_id)
+) -> Answer:
+    """Buy back first, or cut now. A repeat has no second effect."""
+    lock(Lock.CONGESTION, congestion.turn)
+    congestion.digest = _digest(congestion, buy_back)
     same = Congestion.objects.filter(tso=congestion.tso, reference=congestion.reference)
     if earlier := same.first():
-        if _terms_of(earlier) != _terms_of(congestion) or bool(earlier.auction) != bool(buy_back):
+        if not _repeats(earlier, congestion, buy_back):
             message = f"{quoted(congestion.reference)} already names {earlier}, with other terms."
             raise Refusal(Reason.SEMANTIC, message)
-        return earlier, False
+        return Answer(earlier)
     if congestion.end <= now:
         raise Refusal(Reason.BAD_PERIOD, "That period is over. Give one that has not ended.")
-
-    need = Need.of(congestion)
+    if buy_back:
+        lock(Lock.BUY_BACKS, congestion.point_id)
+    need = Need.of(congestion, now)
     congestion.firm_over, congestion.interruptible_over = need.firm_over, need.interruptible_over
     congestion.ordered_by, congestion.ordered_at = actor.name, now
     if buy_back:
-        request = auction_request(congestion, buy_back, need, now)
-        congestion.auction = Auction.objects.get(
-            request=intake.submit(request, actor=actor, now=now)
-        )
-        congestion.save()
-        # Whatever becomes of the auction, the point is down to its total in time.
-        due_work.schedule(settling.SETTLE, congestion.pk, due_at=congestion.start)
+        warnings = _buy_first(congestion, buy_back, need, actor, now)
     else:
-        settling.cut_what_is_over(congestion, need, actor=actor, now=now)
+        warnings = settling.cut_what_is_over(congestion, congestion.period, actor=actor, now=now)
     choice = "Buy back first" if buy_back else "Cut now"
     audit.record(actor, "Ordered relief of a congestion", f"{congestion}: {choice}")
-    return congestion, True
+    return Answer(congestion, warnings, is_new=True)
 
 
-def auction_request(
-    congestion: Congestion, buy_back: BuyBack, need: Need, now: datetime
-) -> AuctionRequest:
-    if not need.firm_over:
-        raise Refusal(Reason.WRONG_QUANTITY, "No firm capacity is over, so none need be bought.")
-    if not now < buy_back.ends_at < congestion.start:
-        start = formats.moment(congestion.start)
-        message = f"The auction must end in the future, and before the cut begins on {start}."
+def _buy_first(
+    congestion: Congestion, buy_back: BuyBack, need: Need, actor: Actor, now: datetime
+) -> list[str]:
+    buying.check(congestion, buy_back, need, now)
+    if buy_back.opens_an_auction(need):
+        congestion.auction = buying.open_auction(congestion, buy_back, need, actor=actor, now=now)
+    congestion.save()
+    congestion.waits_for.set(need.open_buy_backs)
+    settling.schedule(congestion, now)
+    return list(buying.warnings_of(congestion, buy_back, need))
+
+
+def _digest(congestion: Congestion, buy_back: BuyBack | None) -> str:
+    """Of the order as it was given, which later revisions do not change."""
+    terms = (*_terms_of(congestion), *(astuple(buy_back) if buy_back else ()))
+    spelt = [
+        plain(each)
+        if isinstance(each, Decimal)
+        else each.timestamp()
+        if isinstance(each, datetime)
+        else str(each)
+        for each in terms
+    ]
+    return hashlib.sha256(repr(spelt).encode()).hexdigest()
+
+
+def _repeats(earlier: Congestion, congestion: Congestion, buy_back: BuyBack | None) -> bool:
+    if earlier.digest:
+        return earlier.digest == congestion.digest
+    # It is from before digests were kept, so its auction has to tell.
+    auction = earlier.auction
+    if _terms_of(earlier) != _terms_of(congestion) or not (auction and buy_back):
+        return _terms_of(earlier) == _terms_of(congestion) and not (auction or buy_back)
+    stated = attrgetter("ends_at", "mechanism", "currency", "start_price", "cap")
+    return stated(auction) == stated(buy_back) and buy_back.quantity in (None, auction.quantity)
+
+
+@transaction.atomic
+def revise(
+    *,
+    congestion: Congestion,
+    actor: Actor,
+    now: datetime,
+    capacity: Decimal | None = None,
+    end: datetime | None = None,
+) -> Answer:
+    _take_turn(congestion, now)
+    congestion.capacity = congestion.capacity if capacity is None else capacity
+    congestion.end = end or congestion.end
+    if congestion.end <= max(now, congestion.start):
+        message = "The end must be in the future, and after the start. To end it now, lift it."
         raise Refusal(Reason.BAD_PERIOD, message)
-    opens_at = now.replace(second=0, microsecond=0)
-    return AuctionRequest(
-        **to_platform(congestion.tso),
-        identification=new_identification("AUC", now),
-        version=1,
-        code=DocumentCode.AUCTION_REQUEST,
-        created_at=now,
-        validity=congestion.period,
-        contract_reference=congestion.reference,
-        auction_period=Interval(opens_at, buy_back.ends_at),
-        mechanism=buy_back.mechanism,
-        publish_at=opens_at,
-        capacity=RequestedCapacity(
-            point=congestion.point.identifier,
-            direction=congestion.direction,
-            availability=Availability.FIRM,
-            period=congestion.period,
-            quantity=need.firm_over if buy_back.quantity is None else buy_back.quantity,
-            unit=congestion.unit,
-            price_unit=congestion.unit,
-            currency=buy_back.currency,
-            start_price=buy_back.start_price,
-            cap=buy_back.cap,
-        ),
-    )
+    warnings = []
+    if curtailment := congestion.curtailment:
+        asked = congestion.request()
+        order, dropped = asked.order.after(curtailment.order)
+        asked = replace(asked, order=order, remark=curtailment.remark, keeps_up_to_date=None)
+        warnings += operations.about_dropped_figures(dropped, now)
+        warnings += operations.revise(asked, curtailment=curtailment, actor=actor, now=now).warnings
+    elif (auction := congestion.auction) and not auction.is_finished:
+        need = formats.with_unit(Need.of(congestion, now).firm_over, congestion.unit)
+        warnings.append(f"{auction} goes on as it was. The firm capacity over is now {need}.")
+    congestion.save()
+    total = formats.with_unit(congestion.capacity, congestion.unit)
+    audit.record(actor, "Revised a congestion", f"{congestion}: {total}, {congestion.period}")
+    return Answer(congestion, warnings)
+
+
+@transaction.atomic
+def reshare(*, congestion: Congestion, actor: Actor, now: datetime) -> bool:
+    """Whether there was anything to send. Before the cut is worked out, there never is."""
+    _take_turn(congestion, now)
+    if congestion.curtailment is None:
+        return False
+    return operations.reshare(curtailment=congestion.curtailment, actor=actor, now=now)
+
+
+@transaction.atomic
+def lift(*, congestion: Congestion, actor: Actor, now: datetime) -> None:
+    """End it, whether or not anything is cut yet."""
+    _take_turn(congestion, now)
+    if congestion.curtailment:
+        operations.lift(curtailment=congestion.curtailment, actor=actor, now=now)
+    else:
+        _stop(congestion, State.LIFTED, now)
+    audit.record(actor, "Lifted a congestion", congestion)
 
 
 @transaction.atomic
 def call_off(*, congestion: Congestion, actor: Actor, now: datetime) -> None:
     """Nothing is cut, and nothing more is bought."""
-    settling.take_turn(congestion.tso_id)
+    lock(Lock.CONGESTION, congestion.turn)
     congestion.refresh_from_db()
-    if not congestion.is_buying or congestion.auction_id is None:
-        message = f"{congestion} is already settled. To end its cut, lift the curtailment."
-        raise Refusal(Reason.AFTER_DEADLINE, message)
-    congestion.state, congestion.settled_at = Congestion.State.CALLED_OFF, now
+    if not congestion.is_buying:
+        raise Refusal(
+            Reason.AFTER_DEADLINE, f"{congestion} is already settled. To end it, lift it."
+        )
+    _stop(congestion, State.CALLED_OFF, now)
+    audit.record(actor, "Called off a congestion", congestion)
+
+
+def _stop(congestion: Congestion, state: Congestion.State, now: datetime) -> None:
+    congestion.state, congestion.settled_at = state, now
     congestion.save()
-    if not (auction := locked(congestion.auction_id)).is_finished:
+    if congestion.auction_id and not (auction := locked(congestion.auction_id)).is_finished:
         lifecycle.cancel(auction, reason="The congestion is over.", now=now)
     due_work.unschedule(settling.SETTLE, congestion.pk)
-    audit.record(actor, "Called off a congestion", congestion)
+
+
+def _take_turn(congestion: Congestion, now: datetime) -> None:
+    lock(Lock.CONGESTION, congestion.turn)
+    congestion.refresh_from_db()
+    if not congestion.stands(now):
+        raise Refusal(Reason.AFTER_DEADLINE, f"{congestion} is already lifted, called off or over.")

@@ -1,19 +1,22 @@
 """Where a congestion stands: need, bought, cost, cut, acknowledged."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from decimal import Decimal
 from functools import cached_property
 
 from congestion.models import Congestion
 from curtailment import effects
 from curtailment.models import Curtailment
-from registry.holdings.cuts import Held
+from positions.parts import Held
+from positions.timeline import ALWAYS, from_now_on
 from registry.quantities import ZERO, in_unit, per_day
 
 
 @dataclass(frozen=True)
 class Progress:
     congestion: Congestion
+    now: datetime
 
     @property
     def pk(self) -> int:
@@ -35,14 +38,16 @@ class Progress:
     @cached_property
     def curtailment(self) -> Curtailment | None:
         """With its recipients counted."""
-        return (
-            Curtailment.objects.for_listing().filter(pk=self.congestion.curtailment_id or 0).first()
-        )
+        sent = self.congestion.sent_curtailment
+        return Curtailment.objects.for_listing().get(pk=sent.pk) if sent else None
 
     @cached_property
     def cut(self) -> Held:
-        """The most that the curtailment takes at any time, as it now stands."""
-        found = effects.of(self.curtailment, self.congestion.unit) if self.curtailment else []
+        """The most that the curtailment takes at any time ahead or, once it has ended, took."""
+        period = from_now_on(self.now) if self.congestion.stands(self.now) else ALWAYS
+        found = (
+            effects.of(self.curtailment, period, self.congestion.unit) if self.curtailment else []
+        )
         return Held(
             max((each.cut.firm for each in found), default=ZERO),
             max((each.cut.interruptible for each in found), default=ZERO),

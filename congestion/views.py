@@ -1,5 +1,5 @@
-import hashlib
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -7,23 +7,28 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
+from django.views.decorators.http import require_POST
 
-from congestion import ordering
-from congestion.forms import BuyBackForm, CongestionForm
+from congestion import buying, ordering
+from congestion.buying import BuyBack
+from congestion.forms import BuyBackForm, CongestionForm, RevisionForm
 from congestion.models import Congestion
 from congestion.need import Need
-from congestion.picture import picture_of
+from congestion.picture import accounts_of, picture_of
 from congestion.progress import Progress
+from curtailment import operations
 from curtailment.models import CurtailmentSettings
-from curtailment.planning.overview import by_account
 from edigas.documents.common import AMOUNT, INTERVAL
 from edigas.gas_days import gas_day_of
 from exchange.inbound.identity import new_identification
 from registry.access import Request, open_to
 from registry.actors import Audience
-from ui.forms import Form, form_page, posted, refusals_shown_on
+from ui.forms import Form, digest_of, form_page, posted, refusals_flashed, refusals_shown_on
 from ui.paging import page_of
 from ui.periods.presets import next_gas_day
+
+# What a link from a curtailment's preview carries, beside its rows.
+_LINKED = ("point", "direction", "unit", "cause", "basis", "remark")
 
 
 @open_to(Audience.OPERATOR, Audience.TSO)
@@ -37,10 +42,12 @@ def detail(request: Request, pk: int) -> HttpResponse:
     congestion = get_object_or_404(
         Congestion.objects.visible_to(request.actor).for_listing(), pk=pk
     )
+    now = timezone.now()
     context = {
         "congestion": congestion,
-        "progress": Progress(congestion),
-        "picture": picture_of(congestion),
+        "stands": congestion.stands(now),
+        "progress": Progress(congestion, now),
+        "picture": picture_of(congestion, now),
         "first_gas_day": gas_day_of(congestion.start),
     }
     return render(request, f"congestion/{'_progress' if request.htmx else 'detail'}.html", context)
@@ -49,71 +56,144 @@ def detail(request: Request, pk: int) -> HttpResponse:
 @open_to(Audience.TSO, acting=True)
 def relieve(request: Request) -> HttpResponse:
     """Each order goes out only from a page that has shown exactly what it does."""
-    now, action = timezone.now(), request.POST.get("action")
+    now = timezone.now()
     form = CongestionForm(request.actor.party, initial=_initial(request, now), **posted(request))
-    context: dict[str, Any] = {"form": form}
-    if not form.is_valid():
-        return render(request, "congestion/new.html", context)
-    with refusals_shown_on(form):
-        congestion = form.congestion
-        need = Need.of(congestion)
-        is_as_shown = request.POST.get("need") == need.digest
-        buying = BuyBackForm(
-            request.POST if is_as_shown and action in ("buy", "open") else None,
-            initial={
-                "quantity": need.firm_over,
-                "ends_at": BuyBackForm.default_end(congestion.start, now),
-            },
-        )
-        context.update(congestion=congestion, need=need, buying=buying, now=now)
-        context["accounts"] = by_account(need.steps)
-        terms = None
-        if buying.is_valid():
-            with refusals_shown_on(buying):
-                ordering.auction_request(congestion, buying.buy_back, need, now)
-                terms = context["terms"] = hashlib.sha256(
-                    repr(buying.buy_back).encode()
-                ).hexdigest()
-        opens = action == "open" and terms and terms == request.POST.get("terms")
-        if opens or (action == "cut" and is_as_shown):
-            ordered, _ = ordering.order(
-                congestion=congestion,
-                buy_back=buying.buy_back if opens else None,
-                actor=request.actor,
-                now=now,
-            )
-            return redirect(ordered)
-        if earlier := Congestion.objects.filter(
-            tso=congestion.tso, reference=congestion.reference
-        ).first():
-            messages.warning(request, "This was ordered before, so nothing more was sent.")
-            return redirect(earlier)
-        if action in ("cut", "buy", "open") and not is_as_shown:
-            messages.warning(request, "Nothing was sent: the figures have changed. Check them.")
+    context: dict[str, Any] = {"form": form, "further_rows": len(request.GET.getlist("row")[1:])}
+    if form.is_valid():
+        with refusals_shown_on(form):
+            if answer := _show_or_order(request, form.congestion, context, now):
+                return _after_ordering(request, answer)
     return render(request, "congestion/new.html", context)
 
 
-def _initial(request: Request, now: datetime) -> dict[str, Any]:
-    """The next gas day, unless a link from a curtailment's preview names its total."""
-    query, period = request.GET, next_gas_day(now)
-    linked: dict[str, Any] = {
-        name: query[name] for name in ("point", "direction", "unit") if name in query
+def _show_or_order(
+    request: Request, congestion: Congestion, context: dict[str, Any], now: datetime
+) -> ordering.Answer | None:
+    action, need = request.POST.get("action"), Need.of(congestion, now)
+    digest = digest_of(need.figures)
+    is_as_shown = request.POST.get("need") == digest
+    default_end = BuyBackForm.default_end(congestion.start, now)
+    form = BuyBackForm(
+        request.POST if is_as_shown and action in ("buy", "open") else None,
+        initial={"quantity": need.to_buy or need.firm_over, "ends_at": default_end},
+    )
+    context.update(congestion=congestion, need=need, digest=digest, buying=form, now=now)
+    context.update(accounts=accounts_of(need.steps), stack=operations.stack_of(need.steps))
+    context["warnings"] = operations.warnings_of(need.draft)
+    chosen: dict[str | None, BuyBack | None] = {
+        "cut": None,
+        "wait": BuyBack(ends_at=default_end, only_waits=True),
     }
+    if form.is_valid():
+        with refusals_shown_on(form):
+            terms = form.buy_back
+            buying.check(congestion, terms, need, now)
+            context["warnings"] += buying.warnings_of(congestion, terms, need)
+            context["terms"] = digest_of(terms)
+            if context["terms"] == request.POST.get("terms"):
+                # The figure that was offered is worked out again, in case another order came first.
+                is_offered = terms.quantity == need.to_buy
+                chosen["open"] = replace(terms, quantity=None) if is_offered else terms
+    same = Congestion.objects.filter(tso=congestion.tso, reference=congestion.reference)
+    if earlier := same.first():
+        return ordering.Answer(earlier, ["This was ordered before, so nothing more was sent."])
+    if is_as_shown and action in chosen:
+        return ordering.order(
+            congestion=congestion, buy_back=chosen[action], actor=request.actor, now=now
+        )
+    if action in ("cut", "wait", "buy", "open") and not is_as_shown:
+        messages.warning(request, "Nothing was sent: the figures have changed. Check them.")
+    return None
+
+
+def _after_ordering(request: Request, answer: ordering.Answer) -> HttpResponse:
+    """On to the next of a curtailment's rows, if there is one."""
+    if not answer.is_new:
+        _warn(request, answer)
+    query = request.GET.copy()
+    query.setlist("row", rows := query.getlist("row")[1:])
+    if not rows:
+        return redirect(answer.congestion)
+    messages.success(request, f"{answer.congestion} is ordered. This is the next of your rows.")
+    return redirect(f"{request.path}?{query.urlencode()}")
+
+
+def _warn(request: Request, answer: ordering.Answer) -> None:
+    for each in answer.warnings:
+        messages.warning(request, each)
+
+
+def _initial(request: Request, now: datetime) -> dict[str, Any]:
+    """The next gas day, unless a link from a curtailment's preview names its totals."""
+    query, period = request.GET.dict(), next_gas_day(now)
+    for row in request.GET.getlist("row")[:1]:
+        query |= zip(("point", "direction", "period", "capacity"), row.split(), strict=False)
+    linked: dict[str, Any] = {name: query[name] for name in _LINKED if name in query}
     with suppress(ValueError):
         period = INTERVAL.parse(query.get("period", ""))
         linked["capacity"] = AMOUNT.parse(query.get("capacity", ""))
+    usually = CurtailmentSettings.of(request.actor.party).keeps_up_to_date
     return {
         **linked,
         "reference": new_identification("CON", now),
         "start": period.start,
         "end": period.end,
-        "keeps_up_to_date": CurtailmentSettings.of(request.actor.party).keeps_up_to_date,
+        "keeps_up_to_date": query.get("keeps_up_to_date", str(usually)) == "True",
     }
 
 
 @open_to(Audience.TSO, acting=True)
+def revise(request: Request, pk: int) -> HttpResponse:
+    congestion = _own(request, pk)
+    form = RevisionForm(congestion, **posted(request))
+    if form.is_valid():
+        with refusals_shown_on(form):
+            answer = ordering.revise(
+                congestion=congestion, **form.cleaned_data, actor=request.actor, now=timezone.now()
+            )
+            messages.success(request, "Revised. Those whose figures change are being told.")
+            _warn(request, answer)
+            return redirect(congestion)
+    lead = "It holds from now on. Only those whose figures change get a new notice."
+    return form_page(
+        request, form, title=f"Revise {congestion}".capitalize(), lead=lead, submit="Revise it"
+    )
+
+
+@open_to(Audience.TSO)
+@require_POST
+def reshare(request: Request, pk: int) -> HttpResponse:
+    congestion = _own(request, pk)
+    with refusals_flashed(request):
+        if ordering.reshare(congestion=congestion, actor=request.actor, now=timezone.now()):
+            messages.success(
+                request, "Fresh shares are on their way to those whose figures change."
+            )
+        else:
+            messages.info(request, "The shares are up to date, so nothing was sent.")
+    return redirect(congestion)
+
+
+@open_to(Audience.TSO, acting=True)
+def lift(request: Request, pk: int) -> HttpResponse:
+    congestion = _own(request, pk)
+    form = Form(facts={"Its state": congestion.status.label}, **posted(request))
+    if form.is_valid():
+        with refusals_shown_on(form):
+            ordering.lift(congestion=congestion, actor=request.actor, now=timezone.now())
+            return redirect(congestion)
+    return form_page(
+        request,
+        form,
+        title=f"Lift the congestion at {congestion.point}",
+        lead="Its total no longer holds. Whoever was cut is told, and its auction is cancelled.",
+        submit="Lift it",
+    )
+
+
+@open_to(Audience.TSO, acting=True)
 def call_off(request: Request, pk: int) -> HttpResponse:
-    congestion = get_object_or_404(Congestion, pk=pk, tso=request.actor.party)
+    congestion = _own(request, pk)
     form = Form(**posted(request))
     if form.is_valid():
         with refusals_shown_on(form):
@@ -126,3 +206,7 @@ def call_off(request: Request, pk: int) -> HttpResponse:
         lead="The auction is cancelled, and nothing is cut. Trades already made stand.",
         submit="Call it off",
     )
+
+
+def _own(request: Request, pk: int) -> Congestion:
+    return get_object_or_404(Congestion, pk=pk, tso=request.actor.party)

@@ -10,11 +10,11 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from api.formats import AmountField, validated
-from curtailment.issuing import lifting
+from curtailment import operations
 from curtailment.models import Curtailment, Notice
 from curtailment.notices import tracking
 from curtailment.notices.comparison import compare
-from curtailment.resharing import sending
+from curtailment.notices.reasons import reasons_for
 from exchange.models import Message
 from registry.actors import PARTICIPANTS, Audience
 from registry.api.access import actor_of
@@ -35,7 +35,7 @@ class NoticeSerializer(serializers.ModelSerializer):
         fields = [
             "id", "curtailment", "tso", "recipient", "state", "refusal", "restores", "point_names",
             "start", "end", "message", "identification", "version", "acknowledge_by",
-            "telephoned_at", "telephoned_with", "remark", "tso_remark",
+            "telephoned_at", "telephoned_with", "remark", "tso_remark", "is_ended",
         ]  # fmt: skip
 
     def get_refusal(self, notice: Notice) -> str:
@@ -61,18 +61,23 @@ class ComparisonSerializer(serializers.Serializer):
 
 class NoticeDetailSerializer(NoticeSerializer):
     capacity = serializers.SerializerMethodField()
+    reasons = serializers.SerializerMethodField(help_text="Why each account is cut, in words.")
 
     class Meta(NoticeSerializer.Meta):
-        fields = [*NoticeSerializer.Meta.fields, "capacity"]
+        fields = [*NoticeSerializer.Meta.fields, "capacity", "reasons"]
 
     @extend_schema_field(ComparisonSerializer(many=True))
     def get_capacity(self, notice: Notice) -> Any:
         return ComparisonSerializer(compare(notice), many=True).data
 
+    def get_reasons(self, notice: Notice) -> list[str]:
+        return reasons_for(notice, notice.curtailment.points_by_code(), timezone.now())
+
 
 class CurtailmentSerializer(serializers.ModelSerializer):
     recipient_count = serializers.IntegerField()
     waiting_count = serializers.IntegerField()
+    is_out_of_date = serializers.BooleanField()
 
     class Meta:
         model = Curtailment
@@ -90,7 +95,7 @@ class Curtailments(generics.ListAPIView):
     serializer_class = CurtailmentSerializer
 
     def get_queryset(self) -> QuerySet:
-        return Curtailment.objects.visible_to(actor_of(self.request)).for_listing()
+        return Curtailment.objects.visible_to(actor_of(self.request)).issued().for_listing()
 
 
 class Board(generics.ListAPIView):
@@ -111,7 +116,7 @@ class Lift(APIView):
     @extend_schema(request=None, responses={204: None})
     def post(self, request: Request, pk: int) -> Response:
         curtailment, actor = _own_curtailment(request, pk), actor_of(request)
-        lifting.lift(curtailment=curtailment, stated={}, actor=actor, now=timezone.now())
+        operations.lift(curtailment=curtailment, actor=actor, now=timezone.now())
         return Response(status=status.HTTP_204_NO_CONTENT)
 
 
@@ -123,7 +128,7 @@ class Reshare(APIView):
     @extend_schema(request=None, responses=CurtailmentSerializer)
     def post(self, request: Request, pk: int) -> Response:
         curtailment = _own_curtailment(request, pk)
-        sending.reshare(curtailment=curtailment, actor=actor_of(request), now=timezone.now())
+        operations.reshare(curtailment=curtailment, actor=actor_of(request), now=timezone.now())
         return _as_listed(pk)
 
 
@@ -138,7 +143,7 @@ class Upkeep(APIView):
 
     @extend_schema(request=UpkeepSerializer, responses=CurtailmentSerializer)
     def post(self, request: Request, pk: int) -> Response:
-        sending.order_upkeep(
+        operations.order_upkeep(
             curtailment=_own_curtailment(request, pk),
             **validated(UpkeepSerializer, request.data),
             actor=actor_of(request),

@@ -5,21 +5,19 @@ class CurtailmentConfig(AppConfig):
     name = "curtailment"
 
     def ready(self) -> None:
-        from curtailment.issuing import taking
-        from curtailment.issuing.instructions import Instructions
-        from curtailment.notices import originals, tracking
-        from curtailment.resharing import review, sending
+        from curtailment import operations, review, sending
+        from curtailment.notices import tracking
         from edigas.codes import DocumentCode
         from exchange.inbound import acknowledgements, handlers
         from exchange.jobs import due_work
-        from registry.holdings import changes
+        from positions import changes
 
         codes = DocumentCode.CHANGED_CAPACITY, DocumentCode.TOTAL_CAPACITY
         handlers.register(
-            taking.take_curtailment, *codes, options=Instructions, checks_recipient=True
+            operations.take_document, *codes, options=sending.Written, checks_recipient=True
         )
-        acknowledgements.register_originals(originals.original_of, *codes)
+        acknowledgements.register_originals(tracking.original_of, *codes)
         due_work.register(tracking.FOLLOW_UP, tracking.follow_up)
-        due_work.register(review.RESHARE, sending.reshare_as_ordered)
-        due_work.register(review.REVIEW, review.review_by_id)
+        due_work.register(review.RESHARE, operations.reshare_as_ordered)
+        due_work.register(operations.REVIEW, operations.review_by_id)
         changes.listen(review.after_a_change)

@@ -1,5 +1,6 @@
 """The arithmetic of cuts, under its released name. The book of positions applies it."""
 
-from registry.holdings.cuts import Held, combined, cut_to
+from positions.parts import Held, combined
+from positions.ranks import cut_to
 
 __all__ = ["Held", "combined", "cut_to"]

@@ -1,21 +1,24 @@
-"""What a curtailment does to each point's total, as the book has it now."""
+"""What a curtailment does to each point's total, as the book has it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from decimal import Decimal
 
 from curtailment.models import Curtailment
-from curtailment.planning import orders
-from curtailment.planning.steps import stretches
-from curtailment.positions import Baseline
 from edigas.codes import Direction, Unit
 from edigas.intervals import Interval
-from registry.holdings import book
-from registry.holdings.cuts import Held
-from registry.holdings.entries import Ceiling
-from registry.holdings.timeline import joined
+from positions import book
+from positions.ceilings import Ceiling
+from positions.parts import Held
+from positions.places import Place
+from positions.sweep import Standing
+from positions.timeline import from_now_on, joined, overlap
 from registry.models import Point
-from registry.quantities import ZERO, in_unit, total
+from registry.quantities import in_unit, total
+
+_STRETCHES_AHEAD = 4
+_MOST_AHEAD = timedelta(days=7)
 
 
 @dataclass(frozen=True)
@@ -26,45 +29,60 @@ class Effect:
     unit: Unit
     # The total that the TSO gave, if it gave one.
     ordered: Decimal | None
+    # Without this curtailment, and with it. By nominations, no more than is asked for.
     before: Held
     after: Held
+    # In all or, where no holdings say, the sum of the accounts named.
+    left: Decimal
 
     @property
     def cut(self) -> Held:
-        return Held(
-            max(ZERO, self.before.firm - self.after.firm),
-            max(ZERO, self.before.interruptible - self.after.interruptible),
-        )
+        return self.before.above(self.after)
 
 
-def of(curtailment: Curtailment, unit: Unit | None = None) -> list[Effect]:
+def of(curtailment: Curtailment, period: Interval, unit: Unit | None = None) -> list[Effect]:
     """In the curtailment's own unit, unless another is asked for."""
-    baseline = Baseline(curtailment.tso, without=curtailment)
-    order = orders.standing_order(curtailment)
+    return _during(curtailment, book.hours_under(curtailment.pk, period), unit)
+
+
+def now_and_next(curtailment: Curtailment, now: datetime) -> list[Effect]:
+    """It reads no more of the book for a year's curtailment than for a week's."""
+    first = book.hours_under(curtailment.pk, from_now_on(now), most=_STRETCHES_AHEAD)
+    near = {
+        place: overlap(hours, Interval(hours.start, hours.start + _MOST_AHEAD))
+        for place, hours in first.items()
+    }
+    return sorted(_during(curtailment, near, None), key=lambda each: each.period.start)
+
+
+def _during(
+    curtailment: Curtailment, hours: dict[Place, Interval], unit: Unit | None
+) -> list[Effect]:
+    points = Point.objects.in_bulk({place.point_id for place in hours})
     return [
-        effect
-        for point in Point.objects.filter(pk__in=order)
-        for direction in Direction
-        if (ceilings := [each for each in order[point.pk] if each.direction == direction])
-        for effect in _at(point, ceilings, curtailment.period, unit or ceilings[0].unit, baseline)
+        Effect(points[place.point_id], place.direction, period, *figures)
+        for place, window in hours.items()
+        for period, figures in joined(_at(place, window, curtailment.pk, unit))
     ]
 
 
 def _at(
-    point: Point, ceilings: list[Ceiling], period: Interval, unit: Unit, baseline: Baseline
-) -> Iterator[Effect]:
-    direction, values = ceilings[0].direction, []
-    standing = book.positions(point, direction, period)
-    for each in stretches(
-        point, direction, period, ceilings, baseline, also_cut_by=standing.periods
-    ):
-        if each.ceilings:
-            totals = [ceiling.kwh_per_day for ceiling in each.ceilings if not ceiling.account]
-            ordered = in_unit(total(totals), unit) if totals else None
-            before, after = (
-                them.sum_of(them.usable).in_unit(unit)
-                for them in (each.under_others, standing.at(each.period))
-            )
-            values.append((each.period, (ordered, before, after)))
-    for piece, figures in joined(values):
-        yield Effect(point, direction, piece, unit, *figures)
+    place: Place, window: Interval, source: int, unit: Unit | None
+) -> Iterator[tuple[Interval, tuple[Unit, Decimal | None, Held, Held, Decimal]]]:
+    for period, standing in book.positions(*place, window):
+        for ceiling in standing.ceilings:
+            rule = ceiling.rule
+            if ceiling.source == source and (rule.totals or rule.stated.keys() - rule.idle):
+                yield period, _figures(ceiling, standing, unit or rule.unit)
+
+
+def _figures(
+    ceiling: Ceiling, standing: Standing, unit: Unit
+) -> tuple[Unit, Decimal | None, Held, Held, Decimal]:
+    rule = ceiling.rule
+    before, after = standing.usable_without(ceiling.source), standing.usable
+    if ceiling.demands is not None:
+        before, after = (standing.demand(each, ceiling.demands) for each in (before, after))
+    ordered = in_unit(total(rule.totals.values()), unit) if rule.totals else None
+    left = after.sum.total if standing.owners else total(rule.stated.values())
+    return unit, ordered, before.sum.in_unit(unit), after.sum.in_unit(unit), in_unit(left, unit)

@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Self
 
@@ -8,15 +8,23 @@ from django.urls import reverse
 from django.utils import timezone
 
 from curtailment.notices.figures import Profile, from_json
-from curtailment.profiles import consolidated
-from database.fields import PeriodModel, code_field
-from edigas.codes import DocumentCode, Reason
-from edigas.documents.curtailment import CapacityCurtailment
+from curtailment.orders import Order
+from database.fields import PeriodModel, code_field, overlapping
+from edigas.codes import Direction, DocumentCode, Reason
 from edigas.faults import Refusal
-from edigas.reading import read_as
+from edigas.intervals import Interval
+from exchange.inbound.identity import turn_of_document
 from exchange.models import Message
+from positions.places import Place
 from registry.actors import Actor
-from registry.models import Participant, TsoSettings
+from registry.models import Participant, Point, TsoSettings
+
+
+class Origin(models.TextChoices):
+    XML = "xml", "XML"
+    # Any page or route of the platform's that is not a congestion's.
+    FORM = "form"
+    CONGESTION = "congestion"
 
 
 class CurtailmentQuerySet(models.QuerySet["Curtailment"]):
@@ -24,20 +32,51 @@ class CurtailmentQuerySet(models.QuerySet["Curtailment"]):
         """Recipients see only their own notices, never the whole."""
         return self if actor.is_operator else self.filter(tso=actor.party)
 
+    def issued(self) -> Self:
+        """A congestion that has had nothing to cut is no curtailment to anyone yet."""
+        return self.exclude(is_quiet=True, origin=Origin.CONGESTION)
+
+    def named_like(self, other: "Curtailment") -> Self:
+        return self.filter(tso=other.tso, code=other.code, identification=other.identification)
+
     def standing(self, now: datetime) -> Self:
         return self.filter(is_lifted=False, end__gt=now)
 
+    def flagged(self, now: datetime) -> Self:
+        """Works out `is_out_of_date` for all of them at once."""
+        misfits = Misfit.objects.filter(curtailment=models.OuterRef("pk"), end__gt=now)
+        return self.annotate(is_out_of_date=models.Exists(misfits))
+
+    def out_of_date(self) -> Self:
+        return self.flagged(timezone.now()).filter(is_out_of_date=True)
+
+    def with_overdue_notices(self) -> Self:
+        return self.filter(pk__in=Notice.objects.overdue(timezone.now()).values("curtailment"))
+
     def in_progress(self) -> Self:
         """Those that still need their TSO's attention."""
-        waiting = models.Q(pk__in=Notice.objects.unacknowledged().values("curtailment"))
-        return self.filter(waiting | models.Q(is_out_of_date=True, end__gt=timezone.now()))
+        waiting = Notice.objects.unacknowledged().values("curtailment")
+        outdated = Misfit.objects.filter(end__gt=timezone.now()).values("curtailment")
+        return self.filter(models.Q(pk__in=waiting) | models.Q(pk__in=outdated))
+
+    def kept_up_beside(self, first: "Curtailment", now: datetime) -> list["Curtailment"]:
+        """Those that are kept up to date at its points, and at theirs in turn. The oldest first."""
+        kept, point_ids = self.standing(now).filter(keeps_up_to_date=True), set(first.point_ids)
+        while True:
+            found: list[Curtailment] = list(
+                kept.filter(points__in=point_ids).distinct().order_by("id")
+            )
+            reached = {pk for each in found for pk in each.point_ids}
+            if reached <= point_ids:
+                return found
+            point_ids |= reached
 
     def for_listing(self) -> Self:
         def count(notices: NoticeQuerySet) -> models.Subquery:
             own = notices.filter(curtailment=models.OuterRef("pk"))
             return models.Subquery(own.values(count=models.Func("pk", function="COUNT")))
 
-        counted = self.annotate(
+        counted = self.flagged(timezone.now()).annotate(
             recipient_count=count(Notice.objects.current()),
             waiting_count=count(Notice.objects.unacknowledged()),
         )
@@ -53,12 +92,9 @@ class Summarised(PeriodModel):
     class Meta:
         abstract = True
 
-    def read_document(self) -> CapacityCurtailment:
-        return consolidated(read_as(CapacityCurtailment, self.message.xml))
-
 
 class Curtailment(Summarised):
-    """A TSO's CAPCUR in its latest version."""
+    """A TSO's order, through all its versions. `message` is the TSO's document of the latest."""
 
     tso = models.ForeignKey(Participant, models.PROTECT, related_name="+")
     code: DocumentCode = code_field(DocumentCode)
@@ -66,18 +102,18 @@ class Curtailment(Summarised):
     version = models.PositiveSmallIntegerField()
     # Empty for a broadcast.
     addressee = models.ForeignKey(Participant, models.PROTECT, null=True, related_name="+")
+    # Of its first version.
+    origin = models.CharField(max_length=10, choices=Origin, default=Origin.XML)
+    # All that any version has named.
+    points = models.ManyToManyField(Point, related_name="+")
     is_lifted = models.BooleanField(default=False)
+    # It has had nothing to cut so far, so nobody has been told.
+    is_quiet = models.BooleanField(default=False)
     issued_at = models.DateTimeField()
     acknowledge_by = models.DateTimeField()
     # Empty once the deadline has been dealt with.
     follow_up_at = models.DateTimeField(null=True)
-    # What is held under it has changed, so that its notices no longer fit.
-    is_out_of_date = models.BooleanField(default=False)
     keeps_up_to_date = models.BooleanField(default=False)
-    # A digest of the shares that the holdings gave when the notices were last found to fit.
-    basis = models.CharField(max_length=64, blank=True, default="")
-    # The document with its zeros turned round, if any were. Later holdings must not turn others.
-    as_meant = models.BinaryField(default=b"")
 
     objects = CurtailmentQuerySet.as_manager()
 
@@ -94,10 +130,40 @@ class Curtailment(Summarised):
     def get_absolute_url(self) -> str:
         return reverse("curtailment:board", args=[self.pk])
 
-    def read_document(self) -> CapacityCurtailment:
-        if self.as_meant:
-            return consolidated(read_as(CapacityCurtailment, bytes(self.as_meant)))
-        return super().read_document()
+    @property
+    def turn(self) -> str:
+        """The key under which its versions are taken one at a time."""
+        return turn_of_document(self.tso_id, self.code, self.identification)
+
+    @property
+    def point_ids(self) -> list[int]:
+        return list(self.points.values_list("pk", flat=True))
+
+    def points_by_code(self) -> dict[str, Point]:
+        return {point.code: point for point in self.points.all()}
+
+    @property
+    def latest_version(self) -> "Version":
+        return self.versions.defer("terms").latest("id")
+
+    @property
+    def ordering_version(self) -> "Version":
+        """The last that ordered something, as fresh shares and a lift do not."""
+        return self.versions.filter(terms__isnull=False).defer("figures").latest("id")
+
+    @property
+    def order(self) -> Order:
+        return Order.from_json(self.ordering_version.terms or {})
+
+    @cached_property
+    def is_out_of_date(self) -> bool:
+        return self.misfits.filter(end__gt=timezone.now()).exists()
+
+    @property
+    def state_label(self) -> str:
+        if not self.stands(timezone.now()):
+            return "Lifted" if self.is_lifted else "Over"
+        return "Out of date" if self.is_out_of_date else "Standing"
 
     @property
     def fits_the_form(self) -> bool:
@@ -105,7 +171,7 @@ class Curtailment(Summarised):
 
     @property
     def remark(self) -> str:
-        return self.versions.get(message=self.message_id).remark
+        return self.versions.values_list("remark", flat=True).latest("id")
 
     def stands(self, now: datetime) -> bool:
         return not self.is_lifted and now < self.end
@@ -115,8 +181,30 @@ class Curtailment(Summarised):
             raise Refusal(Reason.AFTER_DEADLINE, "This curtailment is already lifted or over.")
 
 
+class MisfitQuerySet(models.QuerySet["Misfit"]):
+    def at(self, place: Place, period: Interval) -> Self:
+        return self.filter(overlapping(period), point=place.point_id, direction=place.direction)
+
+
+class Misfit(PeriodModel):
+    """Hours for which a curtailment's notices no longer fit. Until they end, it is out of date."""
+
+    curtailment = models.ForeignKey(Curtailment, models.PROTECT, related_name="misfits")
+    point = models.ForeignKey(Point, models.PROTECT, related_name="+")
+    direction: Direction = code_field(Direction)
+
+    objects = MisfitQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return f"{self.curtailment} {self.period}"
+
+    @property
+    def place(self) -> Place:
+        return Place(self.point_id, self.direction)
+
+
 class Version(models.Model):
-    """Why one version of a curtailment went out."""
+    """One version of a curtailment: why it went out, and what it ordered."""
 
     class Kind(models.TextChoices):
         ISSUED = "issued"
@@ -127,6 +215,13 @@ class Version(models.Model):
     curtailment = models.ForeignKey(Curtailment, models.PROTECT, related_name="versions")
     message = models.OneToOneField(Message, models.PROTECT, related_name="+")
     kind = models.CharField(max_length=8, choices=Kind)
+    origin = models.CharField(max_length=10, choices=Origin, default=Origin.XML)
+    # What was told for the time before stays as it was.
+    holds_from = models.DateTimeField()
+    # An `Order`. Empty where the last one stands.
+    terms = models.JSONField(null=True)
+    # The profiles of the TSO's own document.
+    figures = models.JSONField(default=list)
     # The TSO's words for the recipients. A CAPCUR has no place for them.
     remark = models.TextField(blank=True)
 
@@ -156,7 +251,9 @@ class NoticeQuerySet(models.QuerySet["Notice"]):
 
     def with_figures(self) -> Self:
         related = self.select_related("curtailment__tso", "recipient", "message", "version")
-        return related.defer("message__content").order_by("-id")
+        return related.defer("message__content", "version__terms", "version__figures").order_by(
+            "-id"
+        )
 
     def for_listing(self) -> Self:
         return self.with_figures().defer("figures")
@@ -180,6 +277,9 @@ class Notice(Summarised):
     figures = models.JSONField(default=list)
     acknowledge_by = models.DateTimeField()
     is_current = models.BooleanField(default=True)
+    # The curtailment no longer cuts its recipient.
+    is_ended = models.BooleanField(default=False)
+    # The recipient has more than before, and nothing else cuts it either.
     restores = models.BooleanField(default=False)
     telephoned_at = models.DateTimeField(null=True)
     telephoned_with = models.CharField(max_length=200, blank=True)
@@ -197,10 +297,16 @@ class Notice(Summarised):
         ]
 
     def __str__(self) -> str:
-        return f"{'Capacity restored' if self.restores else 'Curtailment'} at {self.point_names}"
+        return f"{self.headline} at {self.point_names}"
 
     def get_absolute_url(self) -> str:
         return reverse("curtailment:notice", args=[self.pk])
+
+    @property
+    def headline(self) -> str:
+        if self.restores:
+            return "Capacity restored"
+        return "Curtailment ended" if self.is_ended else "Curtailment"
 
     @cached_property
     def profiles(self) -> list[Profile]:
@@ -244,6 +350,17 @@ class CurtailmentSettings(TsoSettings):
         default=False,
         help_text="Fresh shares then go out by themselves after each load and finished auction.",
     )
+    lead_minutes = models.PositiveSmallIntegerField(
+        "minutes ahead of a gas hour by which its cut is to be told",
+        default=75,
+        validators=[MaxValueValidator(10_080)],
+        help_text="A later cut still goes out, with a warning and a mark in the register.",
+    )
 
     class Meta:
         verbose_name = "curtailment settings"
+
+    def first_hour_in_time(self, now: datetime) -> datetime:
+        earliest = now + timedelta(minutes=self.lead_minutes)
+        hour = earliest.replace(minute=0, second=0, microsecond=0)
+        return hour if hour == earliest else hour + timedelta(hours=1)

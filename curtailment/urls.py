@@ -1,11 +1,11 @@
 from django.urls import path
 
 from curtailment import api
-from curtailment.views import board, dispatch, notices
+from curtailment.views import board, dispatch, listing, notices
 
 app_name = "curtailment"
 urlpatterns = [
-    path("curtailments/", board.curtailment_list, name="list"),
+    path("curtailments/", listing.curtailment_list, name="list"),
     path("curtailments/banner/", notices.banner, name="banner"),
     path("curtailments/new/", dispatch.dispatch, name="new"),
     path("curtailments/settings/", dispatch.edit_settings, name="settings"),
@@ -16,6 +16,9 @@ urlpatterns = [
     path("curtailments/<int:pk>/upkeep/", board.order_upkeep, name="upkeep"),
     path("curtailments/<int:pk>/remark/", board.edit_remark, name="remark"),
     path("curtailments/<int:pk>/versions/<int:number>/", board.version_detail, name="version"),
+    path(
+        "curtailments/<int:pk>/told/<int:recipient>/", notices.notice_behind, name="notice_behind"
+    ),
     path("curtailments/notices/<int:pk>/", notices.notice_detail, name="notice"),
     path("curtailments/notices/<int:pk>/acknowledge/", notices.acknowledge, name="acknowledge"),
     path("curtailments/notices/<int:pk>/resend/", board.resend, name="resend"),

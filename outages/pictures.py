@@ -11,7 +11,7 @@ from edigas.codes import Direction, EventStatus, Unit
 from edigas.gas_days import gas_day, gas_day_of, gas_day_start
 from edigas.intervals import Interval, hull
 from outages.models import Outage
-from registry.holdings.timeline import stretches_of
+from positions.timeline import stretches_of
 from registry.models import Participant, Point
 from registry.quantities import in_unit, per_day
 from ui import charts

@@ -12,8 +12,8 @@ from edigas.codes import Reason
 from edigas.documents.bid import AuctionBid
 from edigas.faults import Fault, Refusal, quoted
 from edigas.intervals import Interval
-from registry.holdings import book
-from registry.holdings.sweep import Positions
+from positions import book
+from positions.sweep import Positions
 from registry.models import Participant
 from registry.quantities import ZERO, in_unit, per_day, total
 from ui import formats
@@ -42,11 +42,20 @@ class Exposure:
         return offered, f"{held}{where} from {formats.moment(self.period.start)}"
 
 
+def take_turn_to_sell(auction: Auction) -> None:
+    """Wait for loads and curtailments at its point, and only then make bids there wait."""
+    lock(Lock.POINT, auction.point_id)
+    lock(Lock.OFFERS, auction.point_id)
+
+
 def faults(document: AuctionBid, bid: Bid) -> Iterator[Fault]:
     """One shipper's bids are taken one at a time, so two of them cannot both pass."""
     auction = bid.auction
-    # A closing turns offers into sales, and must not be seen halfway.
-    lock(Lock.HOLDINGS, auction.tso_id, shared=auction.rules.is_sealed)
+    if auction.rules.is_sealed:
+        # A closing turns offers into sales, and must not be seen halfway.
+        lock(Lock.OFFERS, auction.point_id, shared=True)
+    else:
+        take_turn_to_sell(auction)
     bids = [*_rival_bids(auction, bid.shipper_id), bid]
     positions = _holdings(auction, [bid.shipper_id])
     if bid.account and bid.account not in positions.owners:

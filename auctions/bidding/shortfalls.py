@@ -4,17 +4,20 @@ from datetime import datetime
 
 from auctions.bidding import exposure
 from auctions.models import Auction
+from database.locks import Lock, lock_all
 from exchange.models import Alert
 from exchange.outbound import alerts
-from registry.holdings.changes import Cause, Change
+from positions.changes import Change, Occasion
 from registry.models import Participant
 
 OVER_OFFERED = alerts.Trouble("offers not held", Auction.objects.sealed)
 
 
 def warn_bidders(change: Change) -> None:
-    if change.cause is not Cause.LOAD:
+    if change.occasion is not Occasion.HOLDINGS:
         return
+    # A bid that was checked against the holdings before this load is then seen here.
+    lock_all(Lock.OFFERS, change.point_ids)
     for auction in Auction.objects.sealed().filter(point__in=change.point_ids):
         for shipper in Participant.objects.filter(pk__in=auction.bids.binding().values("shipper")):
             _review(auction, shipper, change.now)

@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import TYPE_CHECKING, Literal, NamedTuple, Self
 
@@ -9,6 +9,7 @@ from auctions.clearing import clock
 from database.fields import AmountField, PeriodModel, code_field, ends_after_start, overlapping
 from database.sql import columns_of, instance, rows_of
 from edigas.codes import Availability, Direction, Mechanism, Unit
+from edigas.gas_days import gas_day_of
 from edigas.intervals import Interval
 from edigas.values import MAX_DECIMALS
 from exchange.models import Message
@@ -222,6 +223,10 @@ class Auction(PeriodModel):
     @property
     def auction_period(self) -> Interval:
         return Interval(self.starts_at, self.ends_at)
+
+    @property
+    def first_gas_day(self) -> date:
+        return gas_day_of(self.start)
 
     @property
     def opens_at(self) -> datetime:

@@ -14,10 +14,11 @@ from auctions.models import Allocation, Auction, Bid
 from auctions.results import documents
 from credit import reports
 from database.bulk import save_all
-from database.locks import Lock, lock
 from exchange.outbound import outbox
-from registry.holdings import changes
-from registry.models import Point, SoldBack
+from positions import changes, sales
+from positions.models import SoldBack
+from positions.places import Place
+from registry.models import Point
 
 
 def _covered(auction: Auction, bids: Collection[Bid], live: Sequence[Offer]) -> cover.Covered:
@@ -30,7 +31,7 @@ def _covered(auction: Auction, bids: Collection[Bid], live: Sequence[Offer]) -> 
 def finish(auction: Auction, state: Auction.State, now: datetime) -> None:
     """Call it under the auction's lock. A cancellation leaves only first-come trades standing."""
     asked_at = timezone.now()
-    lock(Lock.HOLDINGS, auction.tso_id)
+    exposure.take_turn_to_sell(auction)
     now += timezone.now() - asked_at  # It finishes after the wait.
     bids = {bid.pk: bid for bid in auction.bids.all()}
     result, held = None, []
@@ -43,7 +44,7 @@ def finish(auction: Auction, state: Auction.State, now: datetime) -> None:
         auction.bought, auction.clearing_price = result.bought, result.price
     auction.state, auction.finished_at = state, now
     auction.save()
-    changes.announce(changes.Change(changes.Cause.AUCTION_FINISHED, [auction.point_id], now))
+    _announce(changes.Occasion.AUCTION_FINISHED, auction, now)
 
     secured_shippers = security.release_losers(auction, now)
     outbox.send(documents.results(auction, result, held, bids, now), now=now)
@@ -56,9 +57,14 @@ def finish(auction: Auction, state: Auction.State, now: datetime) -> None:
 def trade(bid: Bid, award: Award, now: datetime) -> None:
     """A first-come sale, while the auction goes on."""
     auction = bid.auction
-    lock(Lock.HOLDINGS, auction.tso_id)
+    exposure.take_turn_to_sell(auction)
     _store(auction, {bid.pk: award}, {bid.pk: bid}, now)
-    changes.announce(changes.Change(changes.Cause.TRADE, [auction.point_id], now))
+    _announce(changes.Occasion.TRADE, auction, now)
+
+
+def _announce(occasion: changes.Occasion, auction: Auction, now: datetime) -> None:
+    hours = {Place(auction.point_id, auction.direction): auction.period}
+    changes.announce(changes.Change(occasion, hours, now))
 
 
 def _store(
@@ -78,7 +84,7 @@ def _store(
     )
     copied = ("point_id", "direction", "availability", "unit", "start", "end")
     product = {name: getattr(auction, name) for name in copied}
-    save_all(
+    sales.record(
         [
             SoldBack(
                 shipper_id=bids[key].shipper_id,
@@ -90,5 +96,6 @@ def _store(
             )
             for key, award in awards.items()
             if award.quantity
-        ]
+        ],
+        now=now,
     )

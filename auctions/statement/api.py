@@ -1,31 +1,14 @@
-from typing import Any
-
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import generics, serializers
 
-from api.formats import AmountField, GasDayField, validated
+from api.formats import AmountField
+from api.ranges import GasDaysSerializer, gas_days_asked
 from auctions.models import Allocation
 from auctions.statement.trades import trades_of
 from edigas.codes import Unit
-from edigas.gas_days import gas_day_start
-from edigas.intervals import Interval
 from registry.actors import PARTICIPANTS
 from registry.api.access import actor_of
-
-
-class StatementQuerySerializer(serializers.Serializer):
-    def get_fields(self) -> dict[str, serializers.Field]:
-        # "from" cannot be an attribute's name.
-        return {
-            "from": GasDayField(help_text="The first gas day."),
-            "until": GasDayField(help_text="The gas day after the last."),
-        }
-
-    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        if attrs["until"] < attrs["from"]:
-            raise serializers.ValidationError({"until": "This is before `from`."})
-        return attrs
 
 
 class TradeSerializer(serializers.Serializer):
@@ -47,6 +30,9 @@ class TradeSerializer(serializers.Serializer):
     )
     price_unit = serializers.ChoiceField(Unit.choices(), source="bid.auction.price_unit")
     currency = serializers.CharField(source="bid.auction.currency")
+    direction = serializers.CharField(source="bid.auction.direction")
+    account = serializers.CharField(source="bid.account", allow_blank=True)
+    gas_day = serializers.DateField(source="bid.auction.first_gas_day")
     amount = serializers.SerializerMethodField(help_text="Rounded half up to the cent.")
 
     @extend_schema_field(AmountField)
@@ -54,7 +40,7 @@ class TradeSerializer(serializers.Serializer):
         return f"{trade.owed:f}"
 
 
-@extend_schema(parameters=[StatementQuerySerializer])
+@extend_schema(parameters=[GasDaysSerializer])
 class Statement(generics.ListAPIView):
     """The caller's trades whose product starts in the period, with what is owed for each."""
 
@@ -62,6 +48,4 @@ class Statement(generics.ListAPIView):
     serializer_class = TradeSerializer
 
     def get_queryset(self) -> QuerySet:
-        asked = validated(StatementQuerySerializer, self.request.query_params)
-        period = Interval(gas_day_start(asked["from"]), gas_day_start(asked["until"]))
-        return trades_of(actor_of(self.request), period)
+        return trades_of(actor_of(self.request), gas_days_asked(self.request))

@@ -21,7 +21,8 @@ class Debt:
     tso: Participant
     shipper: Participant
     currency: str
-    trade_count: int
+    # Of the amounts that it adds up.
+    count: int
     amount: Decimal
 
 
@@ -53,10 +54,17 @@ def all_of(trades: QuerySet[Allocation]) -> list[Allocation]:
 
 
 def debts_for(trades: Iterable[Allocation]) -> list[Debt]:
+    return debts_of(
+        (each.bid.auction.tso, each.bid.shipper, each.bid.auction.currency, each.owed)
+        for each in trades
+    )
+
+
+def debts_of(owed: Iterable[tuple[Participant, Participant, str, Decimal]]) -> list[Debt]:
+    """From amounts, each after its TSO, its shipper and its currency."""
     amounts: dict[tuple[Participant, Participant, str], list[Decimal]] = defaultdict(list)
-    for trade in trades:
-        auction = trade.bid.auction
-        amounts[auction.tso, trade.bid.shipper, auction.currency].append(trade.owed)
+    for tso, shipper, currency, amount in owed:
+        amounts[tso, shipper, currency].append(amount)
     debts = (Debt(*key, len(own), total(own)) for key, own in amounts.items())
     return sorted(debts, key=lambda debt: (debt.tso.name, debt.shipper.name, debt.currency))
 

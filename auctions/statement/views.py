@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from auctions.models import Allocation
 from auctions.statement import tables
-from auctions.statement.forms import StatementForm, usual_periods
+from auctions.statement.forms import StatementForm
 from auctions.statement.trades import all_of, by_currency, debts_for
 from edigas.gas_days import gas_day_of
 from registry.access import Request, open_to
@@ -19,17 +19,12 @@ from ui.paging import page_of
 def statement(request: Request, *, itemised: bool = False) -> HttpResponseBase:
     today = gas_day_of(timezone.now())
     form = StatementForm(request.actor, request.GET, today)
-    context: dict[str, Any] = {
-        "filters": form,
-        "usual_periods": usual_periods(today),
-        "itemised": itemised,
-    }
+    context: dict[str, Any] = {"filters": form, "itemised": itemised}
     if not form.is_valid():
         return render(request, "auctions/statement.html", context)
     trades = all_of(form.trades())
     if "format" in request.GET:
-        days = f"{form.cleaned_data['first']}-to-{form.cleaned_data['last']}"
-        return _download(request, trades, days)
+        return _download(request, trades, form.days_in_a_name)
     debts = debts_for(trades)
     page = page_of(request, trades if itemised else debts)
     context.update(period=form.period, sums=by_currency(debts), page=page)

@@ -3,11 +3,13 @@ from typing import Any
 
 from django import forms
 
-from curtailment.issuing.restoring import Profile
-from curtailment.models import CurtailmentSettings
-from curtailment.profiles import AdjacentAccount
-from edigas.codes import Unit
+from curtailment.models import Curtailment, CurtailmentSettings
+from curtailment.notices.figures import Key
+from curtailment.orders import AdjacentAccount, Subject
+from edigas.codes import Availability, Unit
 from notation import cells
+from positions.ceilings import Basis
+from positions.parts import FIRM
 from registry.models import Point
 from registry.quantities import per_day
 from ui.fields import AmountField, ParsedField
@@ -32,6 +34,13 @@ class RemarkForm(Form):
 class AdviceFields(RemarkForm):
     """What goes with a cut, whichever form orders it."""
 
+    basis = forms.TypedChoiceField(
+        label="Share the total by",
+        choices=[(Basis.HELD.value, "What is held"), (Basis.NOMINATIONS.value, "Nominations")],
+        coerce=Basis,
+        required=False,
+        empty_value=Basis.HELD,
+    )
     keeps_up_to_date = forms.BooleanField(
         label="Keep the shares up to date after each load and each finished auction", required=False
     )
@@ -42,10 +51,11 @@ class SearchForm(Form):
 
 
 class LiftForm(RemarkForm):
-    version = forms.IntegerField(widget=forms.HiddenInput)
+    """A TSO may state any total, and must state what no holdings cover."""
 
-    def __init__(self, figures: dict[Profile, tuple[Point, Unit]], **kwargs: Any) -> None:
+    def __init__(self, curtailment: Curtailment, **kwargs: Any) -> None:
         super().__init__(**kwargs)
+        figures = _open_figures(curtailment)
         self.figures = {f"restored-{number}": pair for number, pair in enumerate(figures.items())}
         for name, ((_, subject, direction), (point, unit)) in self.figures.items():
             profile = f"{getattr(subject, 'label', subject)}, {direction.label.lower()}"
@@ -57,12 +67,22 @@ class LiftForm(RemarkForm):
             )
 
     @property
-    def stated(self) -> dict[Profile, Decimal]:
+    def restored(self) -> dict[Key, Decimal]:
         return {
-            profile: per_day(self.cleaned_data[name], unit)
-            for name, (profile, (_, unit)) in self.figures.items()
+            key: per_day(self.cleaned_data[name], unit)
+            for name, (key, (_, unit)) in self.figures.items()
             if self.cleaned_data[name] is not None
         }
+
+
+def _open_figures(curtailment: Curtailment) -> dict[Key, tuple[Point, Unit]]:
+    points, found = curtailment.points.in_bulk(), {}
+    for each in curtailment.order.terms:
+        point = points[each.place.point_id]
+        if isinstance(each.subject, Availability | AdjacentAccount) or not point.has_holdings:
+            subject: Subject = FIRM if each.subject is None else each.subject
+            found[Key(point.code, subject, each.place.direction)] = point, each.unit
+    return found
 
 
 class TelephoneForm(Form):
@@ -71,6 +91,14 @@ class TelephoneForm(Form):
 
 
 class SettingsForm(ModelForm):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.fields["lead_minutes"].required = False  # Left out, it stays as it is.
+
+    def clean_lead_minutes(self) -> int:
+        given: int | None = self.cleaned_data["lead_minutes"]
+        return self.instance.lead_minutes if given is None else given
+
     class Meta:
         model = CurtailmentSettings
-        fields = ["deadline_minutes", "reminder_minutes", "keeps_up_to_date"]
+        fields = ["deadline_minutes", "reminder_minutes", "lead_minutes", "keeps_up_to_date"]

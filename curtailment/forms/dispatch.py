@@ -5,10 +5,9 @@ from crispy_forms.layout import Layout
 from django import forms
 
 from curtailment.forms.board import AdviceFields
-from curtailment.planning.sharing import MAX_RESTRICTIONS, Restriction
+from curtailment.totals import MAX_RESTRICTIONS, Restriction
 from edigas.codes import Cause, Direction, Unit
 from edigas.intervals import Interval
-from exchange.forms import DocumentForm
 from registry.models import Point
 from ui.fields import AmountField, CodeField
 from ui.forms import Form, side_by_side
@@ -16,14 +15,13 @@ from ui.periods import EndField, PeriodEntry, StartField
 from ui.pickers import Picker
 
 
-class CurtailmentForm(DocumentForm, AdviceFields):
+class CurtailmentForm(AdviceFields):
+    identification = forms.CharField(max_length=35, widget=forms.HiddenInput)
     cause = CodeField(Cause, label="Reason", initial=Cause.UNPLANNED)
     unit = CodeField(Unit, initial=Unit.KWH_PER_HOUR)
 
     def layout(self) -> Layout:
-        return Layout(
-            "identification", "version", side_by_side("cause", "unit"), "remark", "keeps_up_to_date"
-        )
+        return Layout(side_by_side("cause", "unit", "basis"), "remark", "keeps_up_to_date")
 
 
 class RestrictionForm(Form):
@@ -33,8 +31,9 @@ class RestrictionForm(Form):
     start = StartField()
     end = EndField()
 
-    def __init__(self, *, points: Sequence[Point], **kwargs: Any) -> None:
+    def __init__(self, *, points: Sequence[Point], is_running: bool, **kwargs: Any) -> None:
         super().__init__(**kwargs)
+        self.is_running = is_running
         # A long profile has hundreds of rows, which must not each ask the database.
         by_key = {str(point.pk): point for point in points}
         choices = [("", "Choose a point"), *((key, point.name) for key, point in by_key.items())]
@@ -45,7 +44,9 @@ class RestrictionForm(Form):
         )
 
     def layout(self) -> Layout:
-        return Layout(side_by_side("point", "direction", "capacity"), PeriodEntry())
+        return Layout(
+            side_by_side("point", "direction", "capacity"), PeriodEntry(is_running=self.is_running)
+        )
 
     @property
     def restriction(self) -> Restriction:

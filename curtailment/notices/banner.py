@@ -23,7 +23,7 @@ class Awaiting:
     def notices(self) -> list[Notice]:
         """Cuts before good news, and the one that begins first before the others."""
         waiting = Notice.objects.unacknowledged().filter(recipient=self.participant)
-        return list(waiting.for_listing().order_by("restores", "start", "id"))
+        return list(waiting.for_listing().order_by("is_ended", "start", "id"))
 
     @property
     def named(self) -> list[Notice]:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from curtailment.models import Curtailment, Notice, Version
-from curtailment.notices.comparison import Comparison, compare
+from curtailment.notices.changes import beside
+from curtailment.notices.comparison import Comparison, ahead_of, compare
 from exchange.models import Message
 
 COLUMNS = (
@@ -37,21 +38,24 @@ def _searched(notice: Notice) -> str:
     return " ".join([notice.recipient.name, notice.recipient.eic, *accounts]).casefold()
 
 
-def lines_of(curtailment: Curtailment, notices: Sequence[Notice]) -> Iterator[Line]:
-    points = curtailment.tso.points_by_code()
+def lines_of(
+    curtailment: Curtailment, notices: Sequence[Notice], *, at: datetime | None
+) -> Iterator[Line]:
+    """With the figures that apply at that moment and next or, with none, all of them."""
+    points = curtailment.points_by_code()
     answers = Message.objects.filter(
         answers__in=[each.message_id for each in notices], state=Message.State.ACCEPTED
     ).order_by("id")
-    latest = {
-        pk: (by, at) for pk, by, at in answers.values_list("answers", "submitted_by", "created_at")
-    }
+    answered = answers.values_list("answers", "submitted_by", "created_at")
+    latest = {pk: (by, when) for pk, by, when in answered}
     for notice in notices:
-        by, at = "", None
+        by, when = "", None
         if notice.message.state == Message.State.ACKNOWLEDGED:
-            by, at = latest.get(notice.message_id, (by, at))
+            by, when = latest.get(notice.message_id, (by, when))
         elif notice.telephoned_at:
-            by, at = f"By telephone with {notice.telephoned_with}", notice.telephoned_at
-        yield Line(notice, compare(notice, points), by, at)
+            by, when = f"By telephone with {notice.telephoned_with}", notice.telephoned_at
+        capacity = ahead_of(at, notice, points) if at else compare(notice, points)
+        yield Line(notice, capacity, by, when)
 
 
 def download_rows(line: Line) -> Iterator[tuple[object, ...]]:
@@ -67,10 +71,22 @@ def download_rows(line: Line) -> Iterator[tuple[object, ...]]:
 
 def changes_in(
     version: Version, notices: Sequence[Notice]
-) -> list[tuple[Notice, list[Comparison], list[Comparison]]]:
-    """For each notice of a version: what its recipient had been told, and what it is told now."""
-    points = version.curtailment.tso.points_by_code()
-    return [
-        (each, compare(each.previous, points) if each.previous else [], compare(each, points))
-        for each in notices
-    ]
+) -> Iterator[tuple[Notice, datetime, list[Comparison], list[Comparison]]]:
+    """For each notice, the first moment that it changes, and the old and new figures from then."""
+    points = version.curtailment.points_by_code()
+    for each in notices:
+        previous, moment = each.previous, _first_change(each) or version.holds_from
+        was = ahead_of(moment, previous, points) if previous else []
+        yield each, moment, was, ahead_of(moment, each, points)
+
+
+def _first_change(notice: Notice) -> datetime | None:
+    told = {each.key: each for each in notice.previous.profiles} if notice.previous else {}
+    changed = (
+        piece.start
+        for each in notice.profiles
+        if each.key in told
+        for piece, was, now in beside(told[each.key], each)
+        if [row.after for row in was] != [row.after for row in now]
+    )
+    return min(changed, default=None)

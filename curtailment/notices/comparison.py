@@ -1,16 +1,18 @@
 """A notice's figures, laid out for its page and the API."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from datetime import datetime
 
 from curtailment.models import Notice
-from curtailment.notices.figures import Profile, Row
-from curtailment.positions import Points
+from curtailment.notices.figures import Profile, from_json
 from edigas.codes import DocumentCode
 from edigas.intervals import hull
 from registry.models import Point
-from registry.quantities import ZERO
 from ui import charts
+
+# The figure that applies, the next, and one more to tell whether any follow.
+_ROWS_AHEAD = 3
 
 
 @dataclass(frozen=True)
@@ -29,9 +31,8 @@ class Comparison(Profile):
         return f"{self.point}, {self.direction.label.lower()}, {name}"
 
     @property
-    def deepest(self) -> Row:
-        """The time with the deepest cut or, with no holdings to go by, the lowest figure."""
-        return min(self.rows, key=lambda row: (row.after - (row.before or ZERO), row.after))
+    def end(self) -> datetime:
+        return self.rows[-1].period.end
 
     @property
     def chart(self) -> charts.Chart:
@@ -49,12 +50,17 @@ class Comparison(Profile):
         )
 
 
-def compare(notice: Notice, points: Mapping[str, Point] | None = None) -> list[Comparison]:
+def compare(
+    notice: Notice,
+    points: Mapping[str, Point] | None = None,
+    profiles: Iterable[Profile] | None = None,
+) -> list[Comparison]:
+    """Of all its profiles, unless some are given."""
     curtailment, is_shipper = notice.curtailment, not notice.recipient.is_tso
-    points = Points(curtailment.tso) if points is None else points
+    points = curtailment.points_by_code() if points is None else points
     is_for_all = curtailment.addressee_id is None or curtailment.code == DocumentCode.TOTAL_CAPACITY
     # In good news, "before" would read as the cut that it ends.
-    before = "Held" if notice.restores else "Before"
+    before = "Held" if notice.is_ended else "Before"
     return [
         Comparison(
             **vars(each),
@@ -62,19 +68,32 @@ def compare(notice: Notice, points: Mapping[str, Point] | None = None) -> list[C
             is_whole_point=bool(each.availability) and is_for_all,
             before_label="You hold" if is_shipper and each.availability else before,
         )
-        for each in notice.profiles
+        for each in (notice.profiles if profiles is None else profiles)
     ]
 
 
+def ahead_of(moment: datetime, notice: Notice, points: Mapping[str, Point]) -> list[Comparison]:
+    """What applies at that moment and next, without the hours gone by."""
+    return compare(notice, points, from_json(notice.figures, since=moment, most=_ROWS_AHEAD))
+
+
 def cut_ended_by(notice: Notice) -> list[Comparison]:
-    """What the recipient had been told, where this notice restores its capacity."""
-    return compare(notice.previous) if notice.restores and notice.previous else []
+    """What the recipient had been told for the hours that this notice frees."""
+    if not (notice.is_ended and (previous := notice.previous)):
+        return []
+    return compare(previous, profiles=from_json(previous.figures, since=notice.version.holds_from))
 
 
 def points_left_out(notice: Notice) -> list[Point]:
     """The points that the recipient's previous version cut, and this one no longer does."""
     previous = notice.previous
-    if previous is None or previous.restores:
+    if previous is None or previous.is_ended:
         return []
-    before, now = ({each.point_code for each in told.profiles} for told in (previous, notice))
-    return list(notice.curtailment.tso.points.filter(code__in=before - now))
+    before, now = (
+        {
+            each.point_code
+            for each in from_json(told.figures, since=notice.version.holds_from, most=1)
+        }
+        for told in (previous, notice)
+    )
+    return list(notice.curtailment.points.filter(code__in=before - now))

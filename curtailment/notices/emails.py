@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+from typing import Any
 
 from companies import emails
 from companies.emails import Email
@@ -40,15 +41,17 @@ def announce(
 
 def _for_recipient(notice: Notice, remark: str, points: Mapping[str, Point]) -> Email:
     tso, where, number = notice.curtailment.tso, notice.point_names, notice.message.version
-    if notice.restores:
-        subject, news = "Capacity restored", f"{tso} has ended its curtailment at {where}."
+    if notice.is_ended:
+        subject, news = notice.headline, f"{tso} has ended its curtailment at {where}."
     elif number == 1:
         subject, news = "Curtailment", f"{tso} has curtailed capacity at {where}."
     else:
         subject = "Revised curtailment"
         news = f"{tso} has revised its curtailment at {where}. This is version {number}."
     lines = [
-        _line(each.title, row, each.unit) for each in compare(notice, points) for row in each.rows
+        _line(each.title, row, each.unit)
+        for each in compare(notice, points, _ahead(notice.figures, notice.version))
+        for row in each.rows
     ]
     request = f"Please acknowledge it by {formats.moment(notice.acknowledge_by)}."
     if not notice.recipient.is_tso:
@@ -64,7 +67,7 @@ def _for_issuer(version: Version, recipient_count: int, points: Mapping[str, Poi
     curtailment = version.curtailment
     news = f"{curtailment} at {curtailment.point_names} {_STEPS[Version.Kind(version.kind)]}"
     deadline = formats.moment(curtailment.acknowledge_by)
-    stated = figures.profiles_of(curtailment.read_document(), lambda *_: None, None)
+    stated = _ahead(version.figures, version)
     lines = [
         _line(
             f"{points[each.point_code]}, {each.direction.label.lower()}, {_name(each)}",
@@ -79,6 +82,11 @@ def _for_issuer(version: Version, recipient_count: int, points: Mapping[str, Poi
         [f"{news}. Recipients: {recipient_count}, to acknowledge by {deadline}.", _figures(lines)],
         curtailment.get_absolute_url(),
     )
+
+
+def _ahead(stored: list[dict[str, Any]], version: Version) -> list[figures.Profile]:
+    """Without the hours gone by, whose figures could be mistaken for those that apply."""
+    return figures.from_json(stored, since=version.holds_from)
 
 
 def _name(profile: figures.Profile) -> str:

@@ -1,29 +1,38 @@
 """A notice's figures before and after, fixed when it is sent."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from datetime import datetime
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from decimal import Decimal
-from typing import Any, NamedTuple
+from functools import lru_cache
+from operator import itemgetter
+from typing import Any, NamedTuple, Self
 
-from curtailment.profiles import AdjacentAccount, Subject, profiles_in
+from curtailment.orders import AdjacentAccount, Subject
 from edigas.codes import Availability, Cause, Direction, Unit
-from edigas.documents.curtailment import CapacityCurtailment
 from edigas.intervals import Interval
 from edigas.values import plain
-from registry.holdings.sweep import Positions, capacity_of
-from registry.holdings.timeline import joined
-from registry.quantities import in_unit
-
-# A point's positions in one direction, by its code. None where it has no holdings.
-Book = Callable[[str, Direction], Positions | None]
+from positions.timeline import joined
+from registry.quantities import per_day
 
 
 class Row(NamedTuple):
     period: Interval
+    # What is held. None where no holdings say.
     before: Decimal | None
     after: Decimal
     cause: Cause | None
+
+    @property
+    def is_below_held(self) -> bool:
+        return self.before is not None and self.after < self.before
+
+
+class Key(NamedTuple):
+    point_code: str
+    subject: Subject
+    direction: Direction
 
 
 @dataclass(frozen=True)
@@ -37,6 +46,10 @@ class Profile:
     rows: list[Row]
 
     @property
+    def key(self) -> Key:
+        return Key(self.point_code, self.subject, self.direction)
+
+    @property
     def availability(self) -> Availability | None:
         return self.subject if isinstance(self.subject, Availability) else None
 
@@ -44,40 +57,32 @@ class Profile:
     def account(self) -> str | None:
         return None if self.availability else self.subject
 
-
-def profiles_of(
-    document: CapacityCurtailment, book: Book, shipper_id: int | None
-) -> Iterator[Profile]:
-    """Before is what is held: a shipper's own, even beside a total."""
-    for block in document.points:
-        for subject, periods in profiles_in(block):
-            for direction in (d for d in Direction if any(p.direction is d for p in periods)):
-                is_in_the_book = not isinstance(subject, AdjacentAccount)
-                positions = book(block.point.code, direction) if is_in_the_book else None
-                values = (
-                    (piece, (before, each.quantity, each.cause))
-                    for each in sorted(periods, key=lambda each: each.period)
-                    if each.direction is direction
-                    for piece, before in _held(
-                        positions, each.period, subject, shipper_id, block.unit
-                    )
-                )
-                rows = [Row(period, *value) for period, value in joined(values)]
-                yield Profile(block.point.code, subject, direction, block.unit, rows)
+    def per_day(self) -> Self:
+        if self.unit is Unit.KWH_PER_DAY:
+            return self
+        rows = [
+            Row(period, before and per_day(before, self.unit), per_day(after, self.unit), cause)
+            for period, before, after, cause in self.rows
+        ]
+        return replace(self, unit=Unit.KWH_PER_DAY, rows=rows)
 
 
-def _held(
-    positions: Positions | None,
-    period: Interval,
-    subject: Subject,
-    shipper_id: int | None,
-    unit: Unit,
-) -> Iterator[tuple[Interval, Decimal | None]]:
-    if positions is None:
-        yield period, None
-        return
-    for piece, standing in positions.during(period):
-        yield piece, in_unit(capacity_of(subject, standing, standing.held, shipper_id), unit)
+def in_one_unit(profiles: Sequence[Profile]) -> Sequence[Profile]:
+    """Only into kWh/d does the other unit always convert exactly."""
+    is_mixed = len({each.unit for each in profiles}) > 1
+    return [each.per_day() for each in profiles] if is_mixed else profiles
+
+
+def pieced_together(pieces: Sequence[Profile]) -> Profile:
+    """Profiles of one key and different hours as one, with neighbours that say the same joined."""
+    first, *_ = alike = in_one_unit(pieces)
+    rows = [row for each in alike for row in each.rows]
+    if len(pieces) > 1:
+        rows.sort(key=lambda row: row.period.start)
+    runs = joined((row.period, row[1:]) for row in rows)
+    if len(pieces) == 1 and len(runs) == len(rows):
+        return first
+    return replace(first, rows=[Row(period, *values) for period, values in runs])
 
 
 def as_json(profiles: Iterable[Profile]) -> list[dict[str, Any]]:
@@ -85,40 +90,60 @@ def as_json(profiles: Iterable[Profile]) -> list[dict[str, Any]]:
         {
             "point": each.point_code,
             "account": each.account,
+            "is_adjacent": isinstance(each.subject, AdjacentAccount),
             "availability": each.availability,
             "direction": each.direction,
             "unit": each.unit,
             "rows": [
-                [
-                    row.period.start.isoformat(),
-                    row.period.end.isoformat(),
-                    None if row.before is None else plain(row.before),
-                    plain(row.after),
-                    row.cause,
-                ]
-                for row in each.rows
+                [*_edges(period), None if before is None else plain(before), plain(after), cause]
+                for period, before, after, cause in each.rows
             ],
         }
         for each in profiles
     ]
 
 
-def from_json(stored: Iterable[dict[str, Any]]) -> list[Profile]:
+def from_json(
+    stored: Iterable[dict[str, Any]], *, since: datetime | None = None, most: int | None = None
+) -> list[Profile]:
+    """With `since`, only the rows that end after it, and no more than `most` of them."""
+    ended_by = since.astimezone(UTC).isoformat(timespec="seconds") if since else ""
     return [
         Profile(
             each["point"],
-            each["account"] or Availability(each["availability"]),
+            _subject(each),
             Direction(each["direction"]),
             Unit(each["unit"]),
-            [
-                Row(
-                    Interval(datetime.fromisoformat(start), datetime.fromisoformat(end)),
-                    None if before is None else Decimal(before),
-                    Decimal(after),
-                    Cause(cause) if cause else None,
-                )
-                for start, end, before, after, cause in each["rows"]
-            ],
+            list(map(_row, rows[:most])),
         )
         for each in stored
+        if (rows := each["rows"][bisect_right(each["rows"], ended_by, key=itemgetter(1)) :])
     ]
+
+
+def _subject(stored: dict[str, Any]) -> Subject:
+    if stored["availability"]:
+        return Availability(stored["availability"])
+    return (
+        AdjacentAccount(stored["account"]) if stored.get("is_adjacent") else str(stored["account"])
+    )
+
+
+def _row(stored: Sequence[Any]) -> Row:
+    start, end, before, after, cause = stored
+    held = None if before is None else Decimal(before)
+    return Row(_period(start, end), held, Decimal(after), _CAUSES[cause])
+
+
+_CAUSES: dict[str | None, Cause | None] = {None: None, **{each: each for each in Cause}}
+
+
+# All recipients of a long curtailment have the same few periods.
+@lru_cache(maxsize=4096)
+def _period(start: str, end: str) -> Interval:
+    return Interval(datetime.fromisoformat(start), datetime.fromisoformat(end))
+
+
+@lru_cache(maxsize=4096)
+def _edges(period: Interval) -> tuple[str, str]:
+    return period.start.isoformat(), period.end.isoformat()

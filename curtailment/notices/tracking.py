@@ -1,8 +1,10 @@
 """Getting every recipient to acknowledge."""
 
+from collections.abc import Collection
 from datetime import datetime, timedelta
 
 from django.db import transaction
+from django.db.models import Q
 from django.urls import reverse
 
 from curtailment.models import Curtailment, CurtailmentSettings, Notice
@@ -20,18 +22,17 @@ from registry.models import Participant
 from ui import formats
 
 FOLLOW_UP = "curtailment.follow_up"
+OVERDUE = alerts.Trouble("notices overdue", Curtailment.objects.with_overdue_notices)
 _NAMED_IN_AN_ALERT = 50
 
 
-def start_clock(curtailment: Curtailment, now: datetime, *, for_everyone: bool) -> None:
+def start_clock(curtailment: Curtailment, now: datetime) -> None:
     """Save a new version. Those whom it does not concern keep the deadline that they have."""
     settings = CurtailmentSettings.of(curtailment.tso)
     curtailment.issued_at = now
     curtailment.acknowledge_by = now + timedelta(minutes=settings.deadline_minutes)
-    planned = None if for_everyone else curtailment.follow_up_at
-    curtailment.follow_up_at = _next_follow_up(
-        settings, now, [curtailment.acknowledge_by, planned or curtailment.acknowledge_by]
-    )
+    deadlines = [curtailment.acknowledge_by, curtailment.follow_up_at or curtailment.acknowledge_by]
+    curtailment.follow_up_at = _next_follow_up(settings, now, deadlines)
     curtailment.save()
     due_work.schedule(FOLLOW_UP, curtailment.pk, due_at=curtailment.follow_up_at)
 
@@ -39,7 +40,7 @@ def start_clock(curtailment: Curtailment, now: datetime, *, for_everyone: bool) 
 def follow_up(curtailment_id: int, now: datetime) -> None:
     """Remind those who are silent and, at their deadline, alert the TSO and the operators."""
     curtailment = Curtailment.objects.get(pk=curtailment_id)
-    lock(Lock.CURTAILMENTS, curtailment.tso_id)
+    lock(Lock.SENDER, curtailment.turn)
     curtailment.refresh_from_db()
     if curtailment.follow_up_at is None:
         return
@@ -78,7 +79,7 @@ def record_telephone_call(
 @transaction.atomic
 def resend(*, notice: Notice, actor: Actor, now: datetime) -> None:
     # A revision that came in between would be overtaken by this version.
-    lock(Lock.CURTAILMENTS, notice.curtailment.tso_id)
+    lock(Lock.SENDER, notice.curtailment.turn)
     notice.refresh_from_db()
     _require_current(notice)
     if not any(outbox.transports_to(notice.recipient)):
@@ -96,18 +97,32 @@ def resend(*, notice: Notice, actor: Actor, now: datetime) -> None:
 @transaction.atomic
 def change_remark(*, curtailment: Curtailment, remark: str, actor: Actor, now: datetime) -> None:
     """Recipients may have acknowledged already, so they are alerted to it."""
-    lock(Lock.CURTAILMENTS, curtailment.tso_id)
-    current = curtailment.notices.current()
-    curtailment.versions.filter(pk__in=current.values("version")).update(remark=remark)
+    lock(Lock.SENDER, curtailment.turn)
     audit.record(actor, "Changed a curtailment's remark", f"{curtailment}: {remark}")
+    pass_on_remark(curtailment, remark, now=now)
+
+
+def pass_on_remark(
+    curtailment: Curtailment, remark: str, *, now: datetime, but_for: Collection[Participant] = ()
+) -> None:
+    current = curtailment.notices.current()
+    shown = Q(pk__in=current.values("version")) | Q(message=curtailment.message_id)
+    curtailment.versions.filter(shown).update(remark=remark)
+    recipients = Participant.objects.filter(pk__in=current.values("recipient"))
     if remark:
         alerts.raise_alert(
-            to=list(Participant.objects.filter(pk__in=current.values("recipient"))),
+            to=[each for each in recipients if each not in but_for],
             subject=f"Remark from {curtailment.tso} on its curtailment",
             body=remark,
             path=reverse("curtailment:list"),
             now=now,
         )
+
+
+def original_of(sent: Message) -> Message:
+    """The TSO's own document behind a notice."""
+    notice = Notice.objects.select_related("version__message").only("version__message")
+    return notice.get(message=sent).version.message
 
 
 def _require_current(notice: Notice) -> None:
@@ -144,5 +159,6 @@ def _report_overdue(notices: list[Notice], now: datetime) -> None:
         subject=f"{len(notices)} overdue: {curtailment} at {curtailment.point_names}",
         body=f"The deadline was {formats.moment(deadline)}. Contact {names}.",
         path=curtailment.get_absolute_url(),
+        cause=OVERDUE.of(curtailment),
         now=now,
     )

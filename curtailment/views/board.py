@@ -12,63 +12,56 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
-from curtailment import effects
+from curtailment import effects, operations
 from curtailment.forms.board import RemarkForm, SearchForm, TelephoneForm
 from curtailment.models import Curtailment, Notice
 from curtailment.notices import board as recipients
 from curtailment.notices import tracking
-from curtailment.resharing import sending
 from registry.access import Request, open_to
-from registry.actors import PARTICIPANTS, Audience
+from registry.actors import Audience
 from ui.downloads import download
 from ui.forms import form_page, posted, refusals_flashed, refusals_shown_on
 from ui.paging import page_of
 
 ISSUERS = (Audience.OPERATOR, Audience.TSO)
-_RECIPIENTS_A_PAGE = 15
-
-
-@open_to(Audience.OPERATOR, *PARTICIPANTS)
-def curtailment_list(request: Request) -> HttpResponse:
-    actor, context = request.actor, {}
-    if not actor.is_shipper:
-        context["issued"] = page_of(request, Curtailment.objects.visible_to(actor).for_listing())
-    if actor.participant:
-        received = Notice.objects.current().filter(recipient=actor.participant)
-        context["received"] = page_of(request, received.for_listing(), parameter="received")
-    return render(request, "curtailment/list.html", context)
+_ANSWERED_A_PAGE = 15
+# With more waiting than this, the board asks for news less often.
+_MANY_WAITING = 50
 
 
 @open_to(*ISSUERS)
 def board(request: Request, pk: int) -> HttpResponseBase:
-    curtailment, search = _visible(request, pk), request.GET.get("search", "")
+    curtailment, search, now = _visible(request, pk), request.GET.get("search", ""), timezone.now()
     # Only the recipients update by themselves, so any other news reloads the page.
     news = f"{curtailment.version}-{curtailment.is_out_of_date}"
     if request.htmx and request.headers.get("X-Shown", news) != news:
         return HttpResponseClientRefresh()
     notices = recipients.notices_on(curtailment, search)
     if "format" in request.GET:
-        lines = recipients.lines_of(curtailment, notices)
+        lines = recipients.lines_of(curtailment, notices, at=None)
         rows = (row for line in lines for row in recipients.download_rows(line))
         return download(request, f"curtailment-{pk}", recipients.COLUMNS, rows)
-    page = page_of(request, notices, size=_RECIPIENTS_A_PAGE)
+    waiting = [each for each in notices if not each.is_acknowledged]
+    page = page_of(request, notices[len(waiting) :], size=_ANSWERED_A_PAGE)
     everyone = recipients.notices_on(curtailment) if search else notices
+    stands = curtailment.stands(now)
     context = {
         "curtailment": curtailment,
         "news": news,
+        "now": now,
+        "stands": stands,
+        "effects": effects.now_and_next(curtailment, now) if stands else [],
         "counts": list(Counter(notice.state for notice in everyone).items()),
         "filters": SearchForm(request.GET),
         "page": page,
-        "lines": list(recipients.lines_of(curtailment, page.items)),
+        "lines": list(recipients.lines_of(curtailment, [*waiting, *page], at=now)),
+        "seconds": 15 if len(waiting) > _MANY_WAITING else 3,
     }
     if request.htmx:
         return render(request, "curtailment/_board.html", context)
-    versions = curtailment.versions.select_related("message").defer("message__content")
-    context |= {
-        "stands": curtailment.stands(timezone.now()),
-        "effects": effects.of(curtailment),
-        "versions": versions.annotate(told=Count("notices")).order_by("-id"),
-    }
+    versions = curtailment.versions.select_related("message")
+    light = versions.defer("message__content", "terms", "figures")
+    context["versions"] = light.annotate(told=Count("notices")).order_by("-id")
     return render(request, "curtailment/board.html", context)
 
 
@@ -81,7 +74,7 @@ def version_detail(request: Request, pk: int, number: int) -> HttpResponse:
     context = {
         "version": version,
         "page": page,
-        "changes": recipients.changes_in(version, page.items),
+        "changes": list(recipients.changes_in(version, page.items)),
     }
     return render(request, "curtailment/version.html", context)
 
@@ -91,7 +84,7 @@ def version_detail(request: Request, pk: int, number: int) -> HttpResponse:
 def reshare(request: Request, pk: int) -> HttpResponse:
     curtailment = _visible(request, pk)
     with refusals_flashed(request):
-        if sending.reshare(curtailment=curtailment, actor=request.actor, now=timezone.now()):
+        if operations.reshare(curtailment=curtailment, actor=request.actor, now=timezone.now()):
             messages.success(
                 request, "Fresh shares are on their way to those whose figures change."
             )
@@ -105,7 +98,7 @@ def reshare(request: Request, pk: int) -> HttpResponse:
 def order_upkeep(request: Request, pk: int) -> HttpResponse:
     curtailment = _visible(request, pk)
     with refusals_flashed(request):
-        sending.order_upkeep(
+        operations.order_upkeep(
             curtailment=curtailment,
             keeps_up_to_date="stop" not in request.GET,
             actor=request.actor,
@@ -149,8 +142,9 @@ def telephone(request: Request, pk: int) -> HttpResponse:
             )
             messages.success(request, f"Recorded that {notice.recipient} has acknowledged.")
             return _back_to_the_board(request, notice)
-    (line,) = recipients.lines_of(notice.curtailment, [notice])
-    return render(request, "curtailment/telephone.html", {"form": form, "line": line})
+    now = timezone.now()
+    (line,) = recipients.lines_of(notice.curtailment, [notice], at=now)
+    return render(request, "curtailment/telephone.html", {"form": form, "line": line, "now": now})
 
 
 def _visible(request: Request, pk: int) -> Curtailment:

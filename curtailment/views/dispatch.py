@@ -9,22 +9,18 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
+from curtailment import operations, totals
 from curtailment.forms.board import LiftForm, SettingsForm
 from curtailment.forms.dispatch import CurtailmentForm, RestrictionForm, RestrictionFormSet
 from curtailment.forms.figures import FiguresForm
-from curtailment.issuing import lifting
-from curtailment.issuing.instructions import Instructions
-from curtailment.models import Curtailment, CurtailmentSettings, Notice
-from curtailment.planning import broadcast, sharing
-from curtailment.planning.files import COLUMNS, profile_in_file
-from curtailment.planning.steps import ceilings_of
-from curtailment.positions import Baseline
-from curtailment.profiles import first_cause
+from curtailment.forms.profile_file import COLUMNS, profile_in_file
+from curtailment.models import Curtailment, CurtailmentSettings, Origin
+from curtailment.orders import Order
+from curtailment.totals import Restriction
 from curtailment.views.preview import Preview
-from edigas.codes import Cause, DocumentCode, Reason
-from edigas.faults import Refusal
-from exchange.inbound import intake
+from edigas.codes import Cause, DocumentCode
 from exchange.inbound.identity import new_identification
+from positions.timeline import ALWAYS
 from registry import audit
 from registry.access import Request, open_to
 from registry.actors import Audience
@@ -41,10 +37,9 @@ def dispatch(request: Request, pk: int | None = None) -> HttpResponseBase:
         return download(request, "curtailment", [column.name for column in COLUMNS], [])
     tso, now = request.actor.party, timezone.now()
     revised = _own_broadcast(tso, pk) if pk else None
+    earlier = totals.as_totals(revised, now) if revised else None
     action, points = request.POST.get("action"), list(tso.points.all())
-    header, rows = (
-        _starting_point(tso, revised, points, now) if request.method != "POST" else ({}, [])
-    )
+    rows = _first_rows(earlier, points, now) if request.method != "POST" else []
     bound, profile = posted(request), None
     upload = SpreadsheetForm(**bound if action == "load" else {})
     if upload.is_valid():
@@ -54,48 +49,70 @@ def dispatch(request: Request, pk: int | None = None) -> HttpResponseBase:
             if profile.unit:
                 bound["data"] = request.POST.copy()
                 bound["data"]["unit"] = profile.unit.value
-    form = CurtailmentForm(initial=header, **bound)
+    form = CurtailmentForm(
+        initial=_first_choices(tso, revised, earlier, now), facts=_facts(revised), **bound
+    )
     formset = RestrictionFormSet(
-        initial=rows, form_kwargs={"points": points}, **{} if rows else posted(request)
+        initial=rows,
+        form_kwargs={"points": points, "is_running": bool(revised and revised.start <= now)},
+        **{} if rows else posted(request),
     )
     context: dict[str, Any] = {
+        "revised": revised,
         "form": form,
         "formset": formset,
         "upload": upload,
         "profile": profile,
-        "revised": revised,
     }
 
     if action and action != "load" and form.is_valid() and formset.is_valid():
+        kept = [row for row in formset if row.cleaned_data and not row.cleaned_data["DELETE"]]
         with refusals_shown_on(form):
-            kept = [row for row in formset if row.cleaned_data and not row.cleaned_data["DELETE"]]
-            restrictions, data = [row.restriction for row in kept], form.cleaned_data
-            baseline = Baseline(tso, without=revised)
-            earlier = (
-                broadcast.earlier_version(revised, revised.read_document(), baseline)
-                if revised
-                else None
+            shown = _preview_or_send(
+                request, form, [r.restriction for r in kept], revised, earlier, now
             )
-            steps = sharing.plan(restrictions, data["unit"], baseline, earlier)
-            figures = FiguresForm(steps, request.POST)
-            figures.apply()
-            document = broadcast.broadcast_of(steps, data["cause"], form.header(tso, now))
-            instructions = Instructions(
-                ceilings=ceilings_of(steps),
-                keeps_up_to_date=data["keeps_up_to_date"],
-                remark=data["remark"],
-            )
-            sending: dict[str, Any] = {"actor": request.actor, "now": now, "options": instructions}
-            if action == "send" and figures.may_be_sent:
-                message = intake.submit(document, **sending)
-                messages.success(request, "The curtailment is on its way.")
-                return redirect(Curtailment.objects.get(versions__message=message))
-            if action == "send" and not figures.errors:
-                messages.warning(request, "Nothing was sent: the figures have changed. Check them.")
-            with intake.rehearsal(document, **sending) as message:
-                notices = list(Notice.objects.filter(version__message=message).for_listing())
-            context["preview"] = Preview(figures, document.validity, notices, now, bool(revised))
+            if isinstance(shown, Curtailment):
+                return redirect(shown)
+            context["preview"] = shown
     return render(request, "curtailment/dispatch.html", context)
+
+
+def _preview_or_send(
+    request: Request,
+    form: CurtailmentForm,
+    restrictions: list[Restriction],
+    revised: Curtailment | None,
+    earlier: Order | None,
+    now: datetime,
+) -> Preview | Curtailment:
+    """Only figures that the page has shown are sent."""
+    actor, data = request.actor, form.cleaned_data
+    choices = {name: data[name] for name in ("unit", "cause", "basis")}
+    order = totals.order_of(restrictions, **choices, since=now if revised else ALWAYS.start)
+    order, dropped = order.after(earlier) if earlier else (order, [])
+    advice_fields = {name: data[name] for name in ("remark", "keeps_up_to_date")}
+    asked = operations.Request(order=order, origin=Origin.FORM, **advice_fields)
+    draft = operations.draft(asked, tso=actor.party, revised=revised, now=now)
+    figures = FiguresForm(draft, request.POST)
+    asked = figures.overruling(asked)
+    if request.POST["action"] == "send" and figures.may_be_sent:
+        if revised:
+            draft = operations.revise(asked, curtailment=revised, actor=actor, now=now)
+        else:
+            draft = operations.issue(
+                asked, identification=data["identification"], actor=actor, now=now
+            )
+        news = "The curtailment is on its way." if draft.told else "Saved. Nobody has to be told."
+        messages.success(request, news)
+        return draft.plan.curtailment
+    if request.POST["action"] == "send" and not figures.errors:
+        messages.warning(request, "Nothing was sent: the figures have changed. Check them.")
+    if figures.typed:
+        draft = operations.draft(asked, tso=actor.party, revised=revised, now=now)
+    lost = operations.about_dropped_figures(dropped, now, figures.lost_accounts)
+    warnings = [*lost, *operations.warnings_of(draft)]
+    draft.check()
+    return Preview(figures, draft, warnings, restrictions, choices | advice_fields)
 
 
 def _own_broadcast(tso: Participant, pk: int) -> Curtailment:
@@ -104,55 +121,55 @@ def _own_broadcast(tso: Participant, pk: int) -> Curtailment:
     )
 
 
-def _starting_point(
-    tso: Participant, revised: Curtailment | None, points: list[Point], now: datetime
-) -> tuple[dict[str, Any], list[dict[str, Any]]]:
-    if revised is None:
-        period = rest_of_gas_day(now)
-        row: dict[str, Any] = {"start": period.start, "end": period.end}
-        only_point = {"point": points[0].pk} if len(points) == 1 else {}
-        header = {
+def _facts(curtailment: Curtailment | None) -> dict[str, object]:
+    """Fresh shares change nothing that a dispatcher decides on, so they make no page stale."""
+    if curtailment is None:
+        return {}
+    ordered = curtailment.ordering_version.message.version
+    state = "lifted" if curtailment.is_lifted else "standing"
+    return {"The order": f"that of version {ordered}", "The curtailment": state}
+
+
+def _first_choices(
+    tso: Participant, revised: Curtailment | None, earlier: Order | None, now: datetime
+) -> dict[str, Any]:
+    if revised is None or earlier is None:
+        return {
             "identification": new_identification("CUR", now),
-            "version": 1,
             "keeps_up_to_date": CurtailmentSettings.of(tso).keeps_up_to_date,
         }
-        return header, [row | only_point]
-    document = revised.read_document()
-    first = document.points[0]
-    header = {
+    return {
         "identification": revised.identification,
-        "version": revised.version + 1,
-        "unit": first.unit,
-        "cause": first_cause(document) or Cause.UNPLANNED,
+        "unit": (earlier.overall_totals or earlier.terms)[0].unit,
+        "cause": earlier.cause or Cause.UNPLANNED,
+        "basis": earlier.basis,
         "keeps_up_to_date": revised.keeps_up_to_date,
         "remark": revised.remark,
     }
-    restrictions = broadcast.earlier_version(
-        revised, document, Baseline(revised.tso, without=revised)
-    ).restrictions
-    return header, [RestrictionForm.initial_for(each) for each in restrictions]
+
+
+def _first_rows(earlier: Order | None, points: list[Point], now: datetime) -> list[dict[str, Any]]:
+    if earlier and (restrictions := totals.restrictions_in(earlier, now)):
+        return [RestrictionForm.initial_for(each) for each in restrictions]
+    period = rest_of_gas_day(now)
+    only_point = {"point": points[0].pk} if len(points) == 1 else {}
+    return [{"start": period.start, "end": period.end, **only_point}]
 
 
 @open_to(Audience.TSO, acting=True)
 def lift(request: Request, pk: int) -> HttpResponse:
     curtailment = get_object_or_404(Curtailment, pk=pk, tso=request.actor.party)
-    now = timezone.now()
-    figures = lifting.open_figures(curtailment)
-    form = LiftForm(figures, initial={"version": curtailment.version}, **posted(request))
+    form = LiftForm(curtailment, facts=_facts(curtailment), **posted(request))
     if form.is_valid():
         with refusals_shown_on(form):
-            if form.cleaned_data["version"] != curtailment.version:
-                raise Refusal(
-                    Reason.SUPERSEDED, "The curtailment has changed meanwhile. Look at it again."
-                )
-            lifting.lift(
+            operations.lift(
                 curtailment=curtailment,
-                stated=form.stated,
+                restored=form.restored,
                 remark=form.cleaned_data["remark"],
                 actor=request.actor,
-                now=now,
+                now=timezone.now(),
             )
-            messages.success(request, "Everyone is being told of the restored capacity.")
+            messages.success(request, "Lifted. Everyone that was cut is being told.")
             return redirect(curtailment)
     lead = (
         "Every recipient is told its full capacity from now on, less what other curtailments cut."

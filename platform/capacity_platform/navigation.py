@@ -15,7 +15,7 @@ _LINKS = (
     ("Statement", "auctions:statement", _MEMBERS_AND_OPERATORS),
     ("Credit", "credit:overview", _MEMBERS_AND_OPERATORS),
     ("Curtailments", "curtailment:list", _MEMBERS_AND_OPERATORS),
-    ("Holdings", "registry:holdings", PARTICIPANTS),
+    ("Holdings", "positions:holdings", PARTICIPANTS),
     ("Mailbox", "exchange:mailbox", PARTICIPANTS),
     ("Messages", "exchange:messages", _MEMBERS_AND_OPERATORS),
     ("Deliveries", "exchange:deliveries", (Audience.OPERATOR,)),

@@ -8,6 +8,7 @@ from django.http import HttpRequest, JsonResponse, QueryDict
 from django.utils import timezone
 
 from edigas.intervals import Interval
+from positions.timeline import minute_of
 from registry.access import open_to
 from registry.actors import Audience
 from ui.fields import DayField
@@ -37,6 +38,8 @@ def _preset(query: QueryDict, now: datetime) -> Interval | None:
     match query.get("preset"):
         case "rest":
             return presets.rest_of_gas_day(now)
+        case "from-now":
+            return Interval(minute_of(now), presets.rest_of_gas_day(now).end)
         case "next":
             return presets.next_gas_day(now)
         case "range":

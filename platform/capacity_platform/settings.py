@@ -41,6 +41,7 @@ INSTALLED_APPS = [
     "outages",
     "companies",
     "exchange",
+    "positions",
     "registry",
     "ui",
     "django.contrib.auth",

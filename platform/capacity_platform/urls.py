@@ -31,6 +31,7 @@ urlpatterns = [
     path("", include("congestion.urls")),
     path("", include("outages.urls")),
     path("", include("companies.urls")),
+    path("", include("positions.urls")),
     path("", include("registry.urls")),
     path("accounts/", include(_account_patterns)),
     path("accounts/2fa/", include("allauth.mfa.urls")),

@@ -28,6 +28,12 @@ class Wanted:
     key: object
     shared: bool = False
 
+    @property
+    def number(self) -> int:
+        return (
+            self.key if isinstance(self.key, int) else zlib.crc32(str(self.key).encode())
+        ) % 2**31
+
     def take_if_free(self) -> bool:
         return connection.vendor != "postgresql" or bool(self._call("pg_try_advisory_xact_lock"))
 
@@ -49,11 +55,10 @@ class Wanted:
             cursor.execute("SET LOCAL lock_timeout = %s", usual)
 
     def _call(self, function: str) -> object:
-        number = self.key if isinstance(self.key, int) else zlib.crc32(str(self.key).encode())
         with connection.cursor() as cursor:
             cursor.execute(
                 f"SELECT {function}{'_shared' * self.shared}(%s, %s)",
-                [int(self.kind), number % 2**31],
+                [int(self.kind), self.number],
             )
             return cursor.fetchone()[0]
 

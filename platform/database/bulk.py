@@ -1,6 +1,7 @@
 """Many rows at once. On PostgreSQL, COPY takes a fraction of the time that the ORM's SQL does."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from operator import attrgetter
 from typing import Any, TypeVar
@@ -37,7 +38,7 @@ def save_all(rows: Sequence[Any], *, update_fields: Sequence[str] = ()) -> None:
     meta, quote = model._meta, connection.ops.quote_name
     table = quote(meta.db_table)
     columns = ", ".join(quote(str(f.column)) for f in meta.concrete_fields)
-    values_of = attrgetter(*(field.attname for field in meta.concrete_fields))
+    values_of = _values_getter(meta.concrete_fields)
     with connection.cursor() as cursor, connection.wrap_database_errors:
         if new := [row for row in rows if row.pk is None]:
             cursor.execute(
@@ -59,3 +60,15 @@ def save_all(rows: Sequence[Any], *, update_fields: Sequence[str] = ()) -> None:
                 f"ON CONFLICT (id) DO UPDATE SET {updates}; "
                 "DROP TABLE staged"
             )
+
+
+def _values_getter(fields: Sequence[models.Field]) -> Callable[[Any], Sequence[Any]]:
+    """The driver takes every value as it is, but for JSON."""
+    values_of = attrgetter(*(field.attname for field in fields))
+    is_json = [isinstance(field, models.JSONField) for field in fields]
+    if not any(is_json):
+        return values_of
+    return lambda row: [
+        json.dumps(value) if dumped and value is not None else value
+        for value, dumped in zip(values_of(row), is_json, strict=True)
+    ]

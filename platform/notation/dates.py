@@ -26,6 +26,7 @@ _CLOCK = (
     r"(?:(?:t|,? )(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
     r" ?(?P<half>[ap]m\b)? ?(?P<zone>[a-z+(-].{0,40})?)?"
 )
+_SECONDS = re.compile(r"(?<=\d:\d\d):([0-5]\d)(?:[.,]\d+)?")
 _SPELLINGS = [(order, re.compile(day + _CLOCK, re.ASCII)) for order, day in _DAYS]
 
 
@@ -83,6 +84,13 @@ class WrittenMoment:
 def parse_moment(text: str) -> datetime:
     """A moment in UTC, on a whole minute. A bare date is the start of that gas day."""
     return read_moment(text).moment()
+
+
+def parse_instant(text: str, zone: Zone = MARKET_TIME) -> datetime:
+    """A moment in UTC, to the second. `zone` counts if the text has none."""
+    seconds = int(found[1]) if (found := _SECONDS.search(text)) else 0
+    minute = read_moment(_SECONDS.sub("", text, count=1)).moment(zone, midnight_is_meant=True)
+    return minute + timedelta(seconds=seconds)
 
 
 def read_moment(text: str) -> WrittenMoment:

@@ -10,10 +10,12 @@ from registry.models.market import PARTICIPANT_ROLES
 from ui.fields import DayField
 
 
-class GasDayFilter(django_filters.DateFilter):
-    """Keeps the rows whose period touches a gas day."""
-
+class DayFilter(django_filters.DateFilter):
     field_class = DayField
+
+
+class GasDayFilter(DayFilter):
+    """Keeps the rows whose period touches a gas day."""
 
     def filter(self, queryset: QuerySet, day: date | None) -> QuerySet:
         return queryset.filter(overlapping(gas_day(day))) if day else queryset

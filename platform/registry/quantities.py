@@ -7,7 +7,7 @@ from edigas.codes import Unit
 from edigas.values import MAX_DECIMALS, decimal_places
 
 ZERO = Decimal(0)
-HOURS_PER_DAY = 24
+HOURS_PER_DAY = Decimal(24)
 
 
 def total(amounts: Iterable[Decimal]) -> Decimal:
@@ -24,7 +24,18 @@ def in_unit(kwh_per_day: Decimal, unit: Unit) -> Decimal:
     if unit == Unit.KWH_PER_DAY:
         return kwh_per_day
     exact = kwh_per_day / HOURS_PER_DAY
-    return exact if decimal_places(exact) <= MAX_DECIMALS else exact.to_integral_value(ROUND_FLOOR)
+    whole = exact.to_integral_value(ROUND_FLOOR)
+    return exact if exact == whole or decimal_places(exact) <= MAX_DECIMALS else whole
+
+
+def exactly(kwh_per_day: Decimal, unit: Unit) -> tuple[Decimal, Unit]:
+    """In this unit if that needs no rounding, and else as it is."""
+    quantity = in_unit(kwh_per_day, unit)
+    return (
+        (quantity, unit)
+        if per_day(quantity, unit) == kwh_per_day
+        else (kwh_per_day, Unit.KWH_PER_DAY)
+    )
 
 
 def pro_rata(amount: Decimal, claims: Sequence[Decimal]) -> list[Decimal]:
@@ -34,7 +45,7 @@ def pro_rata(amount: Decimal, claims: Sequence[Decimal]) -> list[Decimal]:
     """
     if total(claims) <= amount:
         return list(claims)
-    places = max(decimal_places(each) for each in (amount, *claims))
+    places = max((decimal_places(each) for each in (amount, *claims) if each % 1), default=0)
     units = int(amount.scaleb(places))
     weights = [int(claim.scaleb(places)) for claim in claims]
     whole = sum(weights)

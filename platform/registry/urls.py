@@ -1,9 +1,8 @@
 from django.urls import path
 
-from registry.api import holdings, points, positions
+from registry.api import points
 from registry.imports import KINDS
 from registry.views import imports, network, participants, people
-from registry.views.positions import position_page
 
 app_name = "registry"
 
@@ -31,8 +30,6 @@ urlpatterns = [
     path("points/new/", network.edit_point, name="add_point"),
     path("points/<int:pk>/", network.edit_point, name="edit_point"),
     path("points/<int:pk>/technical/", network.edit_technical_data, name="edit_technical_data"),
-    path("holdings/", network.holding_list, name="holdings"),
-    path("holdings/positions/", position_page, name="positions"),
     path("exchange-rates/", network.exchange_rates, name="rates"),
     *(
         path(f"{kind}/import/", imports.import_registry, {"kind": kind}, name=f"import_{kind}")
@@ -51,7 +48,4 @@ urlpatterns = [
     path("act-as/", people.switch_capacity, name="switch_capacity"),
     path("api/v1/points/", points.PointList.as_view(), name="api_points"),
     path("api/v1/points/<int:pk>/", points.PointDetail.as_view(), name="api_point"),
-    path("api/v1/holdings/", holdings.HoldingList.as_view(), name="api_holdings"),
-    path("api/v1/holdings/positions/", positions.PositionList.as_view(), name="api_positions"),
-    path("api/v1/holdings/sold-back/", holdings.SoldBackList.as_view(), name="api_sold_back"),
 ]

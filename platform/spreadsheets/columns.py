@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from notation.dates import parse_moment, read_moment
+from notation.dates import parse_instant, parse_moment, read_moment
 from notation.numbers import is_number, parse_number
 
 # Follows a heading in a download, over the copy of that column as date cells.
@@ -22,6 +22,9 @@ class Column:
     is_spelling_checked: bool = True
     # Whether text such as "n/a" reaches `parse`, and is not refused as standing for no value.
     takes_remarks: bool = False
+    # For one that is newer than its kind of file, whose heading older files may use for something
+    # else: a cell that cannot be read counts as empty, with a warning.
+    is_lenient: bool = False
     # Other headings that a person has picked for it. They count where its own is missing.
     picked: tuple[str, ...] = ()
 
@@ -32,6 +35,11 @@ class Column:
     @property
     def holds_moments(self) -> bool:
         return self.parse is parse_moment
+
+    @property
+    def holds_instants(self) -> bool:
+        """Moments that are no edge of the row's period."""
+        return self.parse is parse_instant
 
     def could_hold(self, text: str) -> bool:
         """Whether the text is of this column's kind, even if it is ambiguous."""

@@ -73,6 +73,9 @@ def read_rows(
     refuse_any(reader.moments.zone_faults())
     refuse_any(reader.moments.order_faults())
     reader.rows.reading = reading_of(reader.amounts, reader.moments, values)
+    reader.rows.reading.warnings.extend(
+        f"{first} Such cells count as empty." for first in reader.taken_as_empty.values()
+    )
     return reader.rows
 
 
@@ -82,6 +85,7 @@ class _Reader:
         self.amounts, self.moments = Amounts(context), moments
         self.measures = {column.measured_in for column in context.numbers}
         self.rows = Rows()
+        self.taken_as_empty: dict[Column, Fault] = {}
         # Long files repeat a few codes many times.
         self.parsed = cache(self._parsed)
 
@@ -107,9 +111,14 @@ class _Reader:
                 else:
                     row.values[column.name] = self.parsed(column, cell)
             except ValueError as error:
-                yield row.fault(column.name, str(error))
+                if not column.is_lenient:
+                    yield row.fault(column.name, str(error))
+                row.values[column.name] = None
+                self.taken_as_empty.setdefault(column, row.fault(column.name, str(error)))
 
     def _parsed(self, column: Column, cell: Cell) -> Any:
+        if column.holds_instants:
+            return self.moments.instant_of(cell, column)
         text = visible(cell) if column.takes_remarks and isinstance(cell, str) else code_of(cell)
         if not text:
             raise ValueError(_EMPTY)

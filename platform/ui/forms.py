@@ -1,5 +1,6 @@
 """What the platform's forms have in common."""
 
+import hashlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -64,6 +65,11 @@ def side_by_side(*fields: Any, **attributes: str) -> Row:
 def shown_when(controller: str, values: Iterable[str], *fields: Any) -> Div:
     """Fields that the page's script hides unless another field has one of these values."""
     return Div(*fields, data_controller=controller, data_shown_for=" ".join(values))
+
+
+def digest_of(shown: object) -> str:
+    """For a preview to carry, so that its confirmation can tell whether the figures still hold."""
+    return hashlib.sha256(repr(shown).encode()).hexdigest()
 
 
 def posted(request: HttpRequest) -> dict[str, Any]:

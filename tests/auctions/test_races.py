@@ -11,7 +11,7 @@ from auctions import lifecycle
 from auctions.bidding import exposure, rules
 from auctions.clearing import first_come
 from auctions.models import Auction, Bid
-from registry.models import SoldBack
+from positions.models import SoldBack
 from tests.support import documents as make
 from tests.support.codes import SHIPPERS, A, B
 from tests.support.market import holding, load_holdings

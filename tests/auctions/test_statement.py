@@ -70,6 +70,9 @@ def test_each_booking_is_rounded_half_up_and_only_its_parties_see_it(traded):
         "price_unit": "KW2",
         "currency": "GBP",
         "amount": "1200.00",
+        "direction": "Z02",
+        "account": "",
+        "gas_day": "2027-03-28",
     }
     [downloaded] = rows_in(traded.b.web.get("/statement/?format=csv"))
     for name in ("contract_reference", "bid", "bidder_reference"):

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from credit.statements import COLUMNS
-from registry.imports import holdings
+from positions.loads import holdings
 from registry.models import Participant
 from spreadsheets import progress
 from spreadsheets.writing import as_csv

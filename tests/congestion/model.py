@@ -16,6 +16,7 @@ class Sale:
     shipper: str
     hours: range
     quantity: int
+    booked_then: list
     is_included: bool = False
 
 
@@ -40,12 +41,24 @@ class Model:
             for account, owner in OWNERS.items():
                 key = hour, account, FIRM
                 fall[hour, owner] += self.booked[key] - booked[key]
+        self.booked, brought_back = booked, set()
         for sale in self.sales.values():
+            hours = {(hour, sale.shipper) for hour in sale.hours}
+            is_old = hours & brought_back or sale.booked_then == self.booked_by(
+                sale.shipper, sale.hours
+            )
+            if is_old and not includes_all:
+                brought_back |= hours if sale.is_included else set()
+                sale.is_included = False
+                continue
             has_fallen = all(fall[hour, sale.shipper] >= sale.quantity for hour in sale.hours)
             if not sale.is_included and (includes_all or has_fallen):
                 sale.is_included = True
                 fall.subtract({(hour, sale.shipper): sale.quantity for hour in sale.hours})
-        self.booked = booked
+
+    def booked_by(self, shipper, hours):
+        own = [account for account, owner in OWNERS.items() if owner == shipper]
+        return [sum(self.booked[hour, account, FIRM] for account in own) for hour in hours]
 
     def held(self, hour):
         held = {(a, kind): self.booked[hour, a, kind] for a in OWNERS for kind in KINDS}

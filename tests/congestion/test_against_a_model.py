@@ -71,7 +71,7 @@ class Play:
     def curtail(self):
         hours, subject = self.some_hours(), self.random.choice([None, None, FIRM, *OWNERS][:4])
         quantity = self.random.randrange(800 if subject in OWNERS else 3000)
-        period, known = self.period(hours), Curtailment.objects.count()
+        period, known = self.period(hours), Curtailment.objects.issued().count()
         profile = [make.capacity(quantity, period)]
         if subject is None:
             where = {"point": POINT, "direction": "Z02", "start": period.start, "end": period.end}
@@ -84,7 +84,7 @@ class Play:
             point = make.curtailed(*(None, profile) if subject == FIRM else ({subject: profile},))
             if quantity:
                 self.market.send(make.curtailment(point, validity=period))
-        if Curtailment.objects.count() > known:
+        if Curtailment.objects.issued().count() > known:
             self.model.cuts.append(
                 Cut(Curtailment.objects.latest("id").pk, hours, subject, quantity)
             )
@@ -107,7 +107,9 @@ class Play:
             bid, quantity = bids[row["reference"]], int(row["quantity"])
             hours = self.auctions[bid.auction.contract_reference]
             assert quantity == bid.allocation.quantity <= self.model.can_sell(row["shipper"], hours)
-            self.model.sales[row["reference"]] = Sale(row["shipper"], hours, quantity)
+            self.model.sales[row["reference"]] = Sale(
+                row["shipper"], hours, quantity, self.model.booked_by(row["shipper"], hours)
+            )
             self.happened[bid.auction.mechanism] += 1
         assert bids.keys() == self.model.sales.keys()
 

@@ -51,7 +51,7 @@ def test_a_load_never_slips_under_a_closing(about_to_close, monkeypatch, is_lock
 
     monkeypatch.setattr(exposure, "cover", slow_cover)
     if not is_locked:
-        monkeypatch.setattr("auctions.results.closing.lock", no_lock)
+        monkeypatch.setattr("auctions.bidding.exposure.lock", no_lock)
     _, report, _ = together(closing(Auction.objects.get()), load, resharing(market))
     # A sold 600, so the load to 500 must have come after the sale, and have seen it.
     assert (Auction.objects.get().bought, bool(report.still_deducted)) == (600, is_locked)

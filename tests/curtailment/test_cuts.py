@@ -8,13 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import edigas
+from curtailment import operations
 from curtailment.cuts import Held, combined, cut_to
 from curtailment.models import Notice
-from curtailment.planning import broadcast, sharing
-from curtailment.positions import Baseline
 from edigas import Interval
 from edigas.codes import Cause, Direction, Unit
-from exchange.inbound.handlers import to_platform
 from tests.support import documents as make
 from tests.support.codes import POINT, SHIPPERS
 from tests.support.market import holding, load_holdings
@@ -71,17 +69,12 @@ def test_what_goes_out_adds_up_hour_by_hour_and_keeps_accounts_private(market, d
             )
         )
         restrictions = [
-            sharing.Restriction(point, Direction.ENTRY, between(*span), Decimal(capacity))
+            operations.Restriction(point, Direction.ENTRY, between(*span), Decimal(capacity))
             for span, capacity in (((0, change), early), ((change, hours), late))
         ]
-        header = {
-            "identification": "X",
-            "version": 1,
-            "created_at": make.now(),
-            **to_platform(point.tso),
-        }
-        steps = sharing.plan(restrictions, Unit.KWH_PER_HOUR, Baseline(point.tso))
-        market.send(broadcast.broadcast_of(steps, Cause.PLANNED, header))
+        order = operations.order_of(restrictions, unit=Unit.KWH_PER_HOUR, cause=Cause.PLANNED)
+        request = operations.Request(order=order, origin=operations.Origin.FORM)
+        operations.issue(request, identification="X", actor=market.tso.actor, now=make.now())
 
         told = [
             p

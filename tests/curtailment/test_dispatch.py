@@ -94,7 +94,7 @@ def test_a_revision_that_leaves_the_total_alone_keeps_the_shares(held):
     held.send(make.curtailment(make.curtailed({"A1": 0})))
     revise = f"/curtailments/{Curtailment.objects.get().pk}/revise/"
     forms.submit(held.tso.web, forms.submit(held.tso.web, revise, button="preview"), button="send")
-    assert (told(held.a)[-1], told(held.b)[-1][1]) == ((2, {"A1": [0]}), {"B1": [400]})
+    assert (told(held.a)[-1], told(held.b)[-1][1]) == ((1, {"A1": [0]}), {"B1": [400]})
 
 
 def test_hours_that_no_holdings_can_fill_are_asked_for(held):

@@ -169,7 +169,7 @@ def test_a_total_in_one_direction_does_not_hide_accounts_cut_in_the_other(held):
         for block in held.adjacent.mail("12G")[0].points
         for p in block.totals[0].periods
     ]
-    assert firm == [("Exit", 70), ("Entry", 400)]
+    assert firm == [("Entry", 400), ("Exit", 70)]
 
 
 def test_a_relay_cannot_take_the_name_of_a_broadcasts_document(held):

@@ -1,8 +1,7 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from curtailment.models import Curtailment
-from curtailment.planning.files import profile_in_file
+from curtailment.forms.profile_file import profile_in_file
 from edigas import Refusal
 from edigas.codes import Unit
 from tests.support import forms
@@ -26,7 +25,7 @@ def test_a_profile_goes_out_in_the_unit_that_its_file_names(market):
     assert "It covers gas day 27 Mar 2027." in text_of(loaded)
     preview = forms.submit(web, loaded, button="preview", containing="unit")
     assert forms.submit(web, preview, button="send", containing="unit").status_code == 302
-    assert Curtailment.objects.get().read_document().points[0].unit is Unit.KWH_PER_DAY
+    assert market.a.mail("12G")[0].points[0].unit is Unit.KWH_PER_DAY
     (position,) = market.a.get(f"holdings/positions/?point={POINT}&gas_day=2027-03-27")
     assert (position["usable"], position["unit"]) == ("5000", "KW1")
 

@@ -51,7 +51,7 @@ def test_a_buy_back_flags_the_cut_and_fresh_shares_follow(cut, clock, sold, held
     reshare(cut)
     assert (positions_of(cut.tso), latest(cut)) == (usable, [[each] for each in usable])
     restored = [each.get("notices/")[0]["restores"] for each in cut.shippers[:3]]
-    assert restored == [u == h for u, h in zip(usable, (held, 1000, 1300), strict=True)]
+    assert restored == [False, sold >= 600, sold == 1000], "A has less than it was told, cut or not"
     # Its totals stay at 2400 and 0, until less than that is held.
     assert len(told(cut.adjacent)) == (2 if sold == 1000 else 1)
     assert cut.tso.call(f"curtailments/{first['curtailment']}/lift/").status_code == 204

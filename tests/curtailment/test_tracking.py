@@ -38,6 +38,8 @@ def test_the_board_follows_each_recipient(held, receiver, clock):
     assert board(held) == ("queued", "queued", "queued")
     courier.deliver_due()
     assert board(held) == ("delivered", "failed", "queued")
+    for home in (held.tso.page("/home/"), text_of(held.operator.get("/home/"))):
+        assert "Not delivered to Shipper B" in home
     held.tso.web.post(f"/curtailments/notices/{notice_of(B).pk}/resend/")
     courier.deliver_due()
     held.send(make.acknowledgement(held.a.mail("12G")[0]))
@@ -46,7 +48,7 @@ def test_the_board_follows_each_recipient(held, receiver, clock):
     assert board(held) == ("acknowledged", "refused", "overdue")
     assert "14G Not ours" in held.tso.page(Curtailment.objects.get().get_absolute_url())
     for home in (held.tso.page("/home/"), text_of(held.operator.get("/home/"))):
-        assert "Not delivered to Shipper B" in home
+        assert "Not delivered to Shipper B" not in home
         assert "Shipper B refused" in home
 
 

@@ -73,7 +73,7 @@ def assert_nothing_lost_or_doubled(platform, receiver, accepted, *, also_auction
         lambda: not platform.count("exchange_delivery WHERE state != 'delivered'"), seconds=60
     )
     assert platform.count("auctions_auction") == accepted["ANU"] + also_auctions
-    assert platform.count("registry_soldback") == accepted["ALN"] + also_bids
+    assert platform.count("positions_soldback") == accepted["ALN"] + also_bids
     assert (
         platform.count("exchange_message WHERE document_code = 'ANT'")
         == accepted["ALN"] + also_auctions

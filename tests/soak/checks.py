@@ -9,7 +9,7 @@ from credit.models import LedgerEntry, Limit, Use
 from curtailment.models import Notice
 from edigas.codes import DocumentCode
 from exchange.models import Message
-from registry.models import SoldBack
+from positions.models import SoldBack
 from tests.support import official
 
 

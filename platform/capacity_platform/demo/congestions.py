@@ -8,6 +8,7 @@ from capacity_platform.demo import documents, market
 from capacity_platform.demo.auctions import HOUR, Offer
 from capacity_platform.demo.market import ALDER, BORDER, CEDAR, ELM, HAZEL, NORTH, STORAGE
 from congestion import ordering
+from congestion.buying import BuyBack
 from congestion.models import Congestion
 from edigas import AuctionRequest
 from edigas.codes import Cause, Direction
@@ -41,7 +42,7 @@ def order(script: Script, now: datetime) -> AuctionRequest:
     """Orders a buy-back first, and returns the request of its auction."""
     now = now.replace(second=0, microsecond=0)
     dispatcher, period = market.actor(NORTH), documents.day_after(now, script.gas_day)
-    congestion, _ = ordering.order(
+    answer = ordering.order(
         congestion=Congestion(
             tso=dispatcher.party,
             reference=script.reference,
@@ -53,9 +54,9 @@ def order(script: Script, now: datetime) -> AuctionRequest:
             unit=documents.UNIT,
             cause=Cause.UNPLANNED,
         ),
-        buy_back=ordering.BuyBack(ends_at=now + script.auction_ends, cap=Decimal("0.3")),
+        buy_back=BuyBack(ends_at=now + script.auction_ends, cap=Decimal("0.3")),
         actor=dispatcher,
         now=now + script.ordered,
     )
-    assert congestion.auction
-    return read_as(AuctionRequest, congestion.auction.request.xml)
+    assert answer.congestion.auction
+    return read_as(AuctionRequest, answer.congestion.auction.request.xml)

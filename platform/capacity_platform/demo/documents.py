@@ -7,11 +7,10 @@ from typing import Any
 from capacity_platform.demo import market
 from capacity_platform.demo.auctions import Offer, Script
 from credit import statements
-from curtailment.planning import broadcast, sharing
-from curtailment.planning.steps import Step
-from curtailment.positions import Baseline
+from curtailment import operations
 from edigas import AuctionBid, AuctionRequest, CapacityCurtailment, CreditLimits, Interval
-from edigas.codes import EURO, Availability, Cause, Direction, DocumentCode, Unit
+from edigas.codes import EURO, Availability, Cause, Direction, DocumentCode, Role, Unit
+from edigas.documents.curtailment import CapacityPeriod, CurtailedPoint, TotalCapacity
 from edigas.documents.request import InvitedShipper, RequestedCapacity
 from edigas.gas_days import gas_day, gas_day_of
 from edigas.intervals import hull
@@ -93,19 +92,35 @@ def limits(identification: str, rows: list[dict[str, Any]], *, now: datetime) ->
     return statements.document_of(rows, _header(market.NORTH, identification, now))
 
 
-def cuts_tomorrow(point: str, now: datetime) -> list[Step]:
+def cuts_tomorrow(point: str, now: datetime) -> list[operations.Restriction]:
     whole = day_after(now, 1)
     noon = whole.start + timedelta(hours=8)
-    restrictions = [
-        sharing.Restriction(market.point(point), Direction.ENTRY, period, Decimal(capacity))
+    return [
+        operations.Restriction(market.point(point), Direction.ENTRY, period, Decimal(capacity))
         for period, capacity in (
             (Interval(whole.start, noon), 1_800_000),
             (Interval(noon, whole.end), 2_800_000),
         )
     ]
-    return sharing.plan(restrictions, UNIT, Baseline(market.actor(market.NORTH).party))
 
 
-def curtailment(identification: str, steps: list[Step], *, now: datetime) -> CapacityCurtailment:
+def curtailment(identification: str, point: str, *, now: datetime) -> CapacityCurtailment:
+    """Tomorrow's cuts, as firm totals."""
+    periods = tuple(
+        CapacityPeriod(
+            period=each.period,
+            direction=each.direction,
+            quantity=each.capacity,
+            cause=Cause.UNPLANNED,
+        )
+        for each in cuts_tomorrow(point, now)
+    )
+    totals = (TotalCapacity(availability=Availability.FIRM, periods=periods),)
     header = _header(market.NORTH, identification, now)
-    return broadcast.broadcast_of(steps, Cause.UNPLANNED, header)
+    header["recipient_role"] = Role.SHIPPER  # The schema has no role for a platform.
+    return CapacityCurtailment(
+        **header,
+        code=DocumentCode.CHANGED_CAPACITY,
+        validity=day_after(now, 1),
+        points=(CurtailedPoint(point=market.point(point).identifier, unit=UNIT, totals=totals),),
+    )

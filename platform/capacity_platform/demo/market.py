@@ -2,17 +2,18 @@
 
 import secrets
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 
 from django.conf import settings
 from django.contrib.auth.hashers import make_password
 from stdnum.eu.eic import calc_check_digit
 
+from edigas.gas_days import gas_day_of
+from positions.loads.holdings import COLUMNS as HOLDING_COLUMNS
 from registry import people
 from registry.actors import COMMAND_LINE, Actor
 from registry.imports import import_file
-from registry.imports.holdings import COLUMNS as HOLDING_COLUMNS
 from registry.market import set_exchange_rate
 from registry.models import OperatorContact, Participant, Point
 from spreadsheets.writing import as_csv
@@ -62,6 +63,7 @@ _INLAND = [
     (ELM, "ELM-1", "firm", 650_000),
     (HAZEL, "HAZEL-1", "firm", 400_000),
 ]
+_DAYS_BEFORE = 70
 _HELD = [
     (NORTH, BORDER, "entry", _AT_THE_COAST),
     (NORTH, TERMINAL, "entry", _AT_THE_COAST),
@@ -96,12 +98,31 @@ def point(code: str, tso: str = NORTH) -> Point:
     return Point.objects.get(code=code, tso__eic=tso)
 
 
+def _contract(account: str, availability: str, start: date) -> tuple[str, date]:
+    """Alder contracted before Cedar, so it is interrupted after it."""
+    days_earlier = 200 if account.startswith("ALDER") else 40
+    return f"{account}-{availability[0].upper()}", start - timedelta(days=days_earlier)
+
+
 def registry_files(today: date) -> dict[str, bytes]:
-    start, end = today - timedelta(days=30), today + timedelta(days=365)
+    start, end = today - timedelta(days=_DAYS_BEFORE), today + timedelta(days=365)
     holdings = [
-        (tso, code, shipper, account, direction, availability, start, end, quantity, "kWh/h")
+        (
+            tso,
+            code,
+            shipper,
+            account,
+            direction,
+            availability,
+            start,
+            end,
+            quantity,
+            "kWh/h",
+            *contract,
+        )
         for tso, code, direction, accounts in _HELD
         for shipper, account, availability, quantity in accounts
+        for contract in [_contract(account, availability, start)]
     ]
     return {
         "participants": as_csv(
@@ -112,9 +133,10 @@ def registry_files(today: date) -> dict[str, bytes]:
     }
 
 
-def register(today: date) -> None:
-    for kind, content in registry_files(today).items():
-        import_file(kind=kind, content=content, actor=COMMAND_LINE)
+def register(now: datetime) -> None:
+    for kind, content in registry_files(gas_day_of(now)).items():
+        loaded_at = now - timedelta(days=_DAYS_BEFORE) if kind == "holdings" else None
+        import_file(kind=kind, content=content, actor=COMMAND_LINE, now=loaded_at)
     set_exchange_rate(currency="PLN", rate=Decimal("4.3"), actor=COMMAND_LINE)
     OperatorContact(1, "Demo Market Services", "desk@demo.example", "+44 20 7946 0000").save()
 

@@ -7,7 +7,15 @@ from functools import partial
 from pathlib import Path
 
 from auctions.models import AuctionSettings
-from capacity_platform.demo import as4_partner, auctions, congestions, credit, documents, market
+from capacity_platform.demo import (
+    as4_partner,
+    auctions,
+    congestions,
+    credit,
+    documents,
+    interruptions,
+    market,
+)
 from capacity_platform.demo.market import (
     ALDER,
     BIRCH,
@@ -18,11 +26,10 @@ from capacity_platform.demo.market import (
     TERMINAL,
 )
 from capacity_platform.demo.timeline import Timeline
-from curtailment.issuing.instructions import Instructions
-from curtailment.models import Notice
+from curtailment import operations
 from curtailment.notices import tracking
-from curtailment.planning.steps import ceilings_of
 from edigas import AuctionRequest, write
+from edigas.codes import Cause
 from edigas.gas_days import gas_day_of
 from edigas.reading import AnyDocument
 from exchange.inbound import intake
@@ -34,7 +41,7 @@ _REMARK = "A compressor has tripped. We expect to have most of it back by 14:00.
 
 
 def play(now: datetime) -> None:
-    market.register(gas_day_of(now))
+    market.register(now)
     for tso, large, small in ((NORTH, "0.02", "0.004"), (SOUTH, "0.05", "0.01")):
         AuctionSettings.objects.create(
             tso=market.actor(tso).party,
@@ -51,16 +58,19 @@ def play(now: datetime) -> None:
         ordered_at = now.replace(second=0, microsecond=0) + congestion.ordered
         timeline.add(ordered_at, partial(_order, timeline, congestion, now))
     timeline.add(now - timedelta(days=2), partial(credit.play, now - timedelta(days=2)))
+    then, earlier = interruptions.last_month(now), now - timedelta(hours=5)
+    timeline.add(then, partial(interruptions.interrupt_last_month, then))
+    timeline.add(earlier, partial(interruptions.interrupt_by_nominations, earlier, now))
     timeline.play(until=now)
     as4_partner.connect(market.actor(BIRCH).party, now)
-    steps = documents.cuts_tomorrow(BORDER, now)
-    _send(
-        documents.curtailment("COMPRESSOR-TRIP", steps, now=now),
-        Instructions(ceilings=ceilings_of(steps), remark=_REMARK),
+    cuts = documents.cuts_tomorrow(BORDER, now)
+    order = operations.order_of(cuts, unit=documents.UNIT, cause=Cause.UNPLANNED)
+    trip = operations.Request(order=order, origin=operations.Origin.FORM, remark=_REMARK)
+    done = operations.issue(
+        trip, identification="COMPRESSOR-TRIP", actor=market.actor(NORTH), now=now
     )
-    tracking.acknowledge(
-        notice=Notice.objects.get(recipient__eic=CEDAR), actor=market.actor(CEDAR), now=now
-    )
+    notice = done.plan.curtailment.notices.get(recipient__eic=CEDAR)
+    tracking.acknowledge(notice=notice, actor=market.actor(CEDAR), now=now)
     due_work.run_due(lambda: now)
 
 
@@ -74,9 +84,9 @@ def write_samples(folder: Path, now: datetime) -> None:
     files = {
         "tso-auction-request.xml": write(documents.request(request, now)),
         "tso-credit-limits.xml": write(documents.limits("LIMITS-SAMPLE", rows, now=now)),
-        "tso-curtailment.xml": write(
-            documents.curtailment("CUT-SAMPLE", documents.cuts_tomorrow(TERMINAL, now), now=now)
-        ),
+        "tso-curtailment.xml": write(documents.curtailment("CUT-SAMPLE", TERMINAL, now=now)),
+        "nominations.csv": interruptions.nomination_file(documents.day_after(now, 1)),
+        "tariffs.csv": interruptions.tariff_file(now),
         "shipper-bid.xml": write(documents.bid(open_auction, (ALDER, 120_000, "0.21"), now=now)),
         "tso-credit-limits.csv": as_csv([list(rows[0]), *(list(row.values()) for row in rows)]),
         "tso-credit-uses.csv": credit.sample_uses(now),
@@ -96,9 +106,9 @@ def write_samples(folder: Path, now: datetime) -> None:
         (folder / name).write_bytes(content)
 
 
-def _send(document: AnyDocument, options: object = None) -> None:
+def _send(document: AnyDocument) -> None:
     sender = market.actor(document.issuer.code)
-    intake.submit(document, actor=sender, now=document.created_at, options=options)
+    intake.submit(document, actor=sender, now=document.created_at)
 
 
 def _order(timeline: Timeline, script: congestions.Script, now: datetime) -> None:

@@ -10,6 +10,7 @@ from django.conf import settings
 
 from edigas.codes import Reason
 from edigas.documents.common import BusinessDocument
+from edigas.documents.curtailment import CapacityCurtailment
 from edigas.faults import Fault, Refusal, quoted
 from edigas.reading import AnyDocument, read
 from exchange.inbound.handlers import HANDLERS
@@ -32,6 +33,20 @@ def is_generated(identification: str) -> bool:
 
 def next_version(sender: Participant, code: str, identification: str) -> int:
     return Message.objects.latest_version(sender, code, identification) + 1
+
+
+def turn_of(document: AnyDocument, sender: Participant) -> str:
+    """The key under which documents are taken one at a time.
+
+    That is each sender's documents of a kind, but no curtailment waits for another.
+    """
+    if isinstance(document, CapacityCurtailment):
+        return turn_of_document(sender.pk, document.code, document.identification)
+    return f"{sender.pk}:{document.short_name}"
+
+
+def turn_of_document(sender_id: int, code: str, identification: str) -> str:
+    return f"{sender_id}:{code}:{identification}"
 
 
 def require_issuer(document: AnyDocument, sender: Participant) -> None:

@@ -175,7 +175,7 @@ class _Arrival:
         identity.require_issuer(document, self.actor.party)
         faults = check(document, advise=False)
         with transaction.atomic():
-            lock(Lock.SENDER, f"{self.actor.party.pk}:{document.short_name}")
+            lock(Lock.SENDER, identity.turn_of(document, self.actor.party))
             if isinstance(document, Acknowledgement):
                 refuse_any(faults)
                 return self.carried(self.take_acknowledgement(document))

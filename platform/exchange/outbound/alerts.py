@@ -82,8 +82,12 @@ def raise_alert(
     Without `on_screen` it is only e-mailed, for a matter that pages already show.
     """
     if cause != NEWS:
-        for each in to:
-            undismissed(cause).filter(participant=each).update(dismissed_at=now)
+        # By its cause alone, since one reader may have very many alerts.
+        readers = {each and each.pk for each in to}
+        earlier = undismissed(cause).values_list("pk", "participant")
+        Alert.objects.filter(pk__in=[pk for pk, reader in earlier if reader in readers]).update(
+            dismissed_at=now
+        )
     raised = Alert.objects.bulk_create(
         Alert(
             participant=each,

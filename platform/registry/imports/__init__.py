@@ -1,25 +1,33 @@
 """Registry files. Each is loaded whole or not at all."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from functools import partial
+from typing import Any
 
 from django.db import transaction
 
 from edigas.codes import Reason
 from edigas.faults import Refusal
 from registry.actors import Actor
-from registry.imports import holdings, market
+from registry.imports import market
 from registry.imports.report import Report
 from spreadsheets.reading import Column, Rows, read_rows
-from ui.uploads import some_of
+from ui.uploads import SpreadsheetForm, some_of
 
 
 @dataclass(frozen=True)
 class Kind:
     columns: Sequence[Column]
-    load: Callable[[Rows, Actor], Report]
+    # Takes the rows, the actor and any of `options` by name.
+    load: Callable[..., Report]
+    # The page that lists what is loaded, by its name.
+    listing: str
+    explanation: str = "Rows are added or updated, never removed."
+    is_for_tsos: bool = False
+    options: Collection[str] = ()
+    # It asks for the options.
+    form: type[SpreadsheetForm] = SpreadsheetForm
     # Optional columns under whose headings the files of an earlier release may hold anything.
     added: Sequence[str] = ()
 
@@ -38,10 +46,17 @@ class Kind:
             return rows, [f"{left_out} {some_of(refusal.faults, separator=' ')}"]
 
 
+# Other apps add theirs when they start. Each kind gets a page, and a choice in `import_registry`.
 KINDS = {
-    "participants": Kind(market.PARTICIPANT_COLUMNS, market.load_participants),
-    "points": Kind(market.POINT_COLUMNS, market.load_points, market.ADDED_POINT_COLUMNS),
-    "holdings": Kind(holdings.COLUMNS, holdings.load_holdings),
+    "participants": Kind(
+        market.PARTICIPANT_COLUMNS, market.load_participants, "registry:participants"
+    ),
+    "points": Kind(
+        market.POINT_COLUMNS,
+        market.load_points,
+        "registry:points",
+        added=market.ADDED_POINT_COLUMNS,
+    ),
 }
 
 
@@ -52,16 +67,14 @@ def import_file(
     actor: Actor,
     encoding: str | None = None,
     dry_run: bool = False,
-    includes_sales_until: datetime | None = None,
+    **options: Any,
 ) -> Report:
-    load = KINDS[kind].load
-    if includes_sales_until:
-        if kind != "holdings":
-            raise Refusal(Reason.SEMANTIC, f"Only holdings include sales; {kind} do not.")
-        load = partial(holdings.load_holdings, includes_sales_until=includes_sales_until)
+    given = {name: value for name, value in options.items() if value}
+    if unknown := [name.replace("_", " ") for name in given if name not in KINDS[kind].options]:
+        raise Refusal(Reason.SEMANTIC, f"A load of {kind} does not take: {', '.join(unknown)}.")
     rows, warnings = KINDS[kind].read(partial(read_rows, content, encoding=encoding))
     with transaction.atomic():
-        report = load(rows, actor)
+        report = KINDS[kind].load(rows, actor, **given)
         transaction.set_rollback(dry_run)
     report.warnings[:0] = warnings
     return report

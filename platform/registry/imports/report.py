@@ -11,6 +11,8 @@ class Report(Load):
     changed: list[str] = field(default_factory=list)
     removed: list[str] = field(default_factory=list)
     unchanged: int = 0
+    # What the file takes the place of, as a sentence.
+    scope: str = ""
     # Sales that the holdings loaded do not include, by booking reference.
     still_deducted: dict[str, str] = field(default_factory=dict)
 

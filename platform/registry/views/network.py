@@ -1,19 +1,16 @@
-"""Points, holdings and exchange rates."""
+"""Points and exchange rates."""
 
 from django.contrib import messages
 from django.http import HttpResponse
-from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
 from registry import market
 from registry.access import Request, open_to
-from registry.actors import PARTICIPANTS, Audience
-from registry.filters import CapacityFilter, PointFilter
+from registry.actors import Audience
+from registry.filters import PointFilter
 from registry.forms import ExchangeRateForm, PointForm, TechnicalDataForm
-from registry.imports.holdings import COLUMNS
-from registry.models import ExchangeRate, Holding, Point, SoldBack
+from registry.models import ExchangeRate, Point
 from ui import formats
-from ui.downloads import download
 from ui.forms import form_page, posted, refusals_shown_on
 from ui.paging import page_of
 
@@ -49,28 +46,6 @@ def edit_technical_data(request: Request, pk: int) -> HttpResponse:
             messages.success(request, f"Saved the technical data of {point}.")
             return redirect("registry:points")
     return form_page(request, form, title=f"Technical data of {point}")
-
-
-@open_to(Audience.OPERATOR, *PARTICIPANTS)
-def holding_list(request: Request) -> HttpResponseBase:
-    filters = CapacityFilter(request.GET, Holding.objects.visible_to(request.actor))
-    if "format" in request.GET:
-        rows = (
-            (h.point.tso.eic, h.point.code, h.shipper.eic, h.account, h.direction, h.availability,
-             h.start, h.end, h.quantity, h.unit)
-            for h in filters.qs
-        )  # fmt: skip
-        return download(request, "holdings", [column.name for column in COLUMNS], rows)
-    deducted = SoldBack.objects.deducted().visible_to(request.actor)
-    sales = CapacityFilter(request.GET, deducted).qs
-    context = {
-        "filters": filters.form,
-        "page": page_of(request, filters.qs),
-        "sales": page_of(request, sales.reverse(), parameter="sales"),
-    }
-    if request.actor.is_shipper:
-        del filters.form.fields["shipper"]
-    return render(request, "registry/holdings.html", context)
 
 
 @open_to(Audience.OPERATOR)

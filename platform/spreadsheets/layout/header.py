@@ -49,7 +49,7 @@ class Header:
     def _named(self, column: Column, named: list[int]) -> dict[int, str]:
         """The positions under the column's name, each with its qualifier."""
         found = dict.fromkeys(named, "")
-        if column.holds_numbers or column.holds_moments:
+        if column.holds_numbers or column.holds_moments or column.holds_instants:
             found = {at: _symbols_in(self.headings[at]) for at in named} or {
                 at: qualifier
                 for at, heading in self.headings.items()
@@ -66,7 +66,7 @@ class Header:
         }
 
     def _place(self, column: Column, found: dict[int, str]) -> None:
-        if len(found) > 1:
+        if len(found) > 1 and not column.is_lenient:
             self.doubled.append(column)
         for at, qualifier in list(found.items())[:1]:
             self.positions[column] = at

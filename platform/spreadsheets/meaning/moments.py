@@ -9,7 +9,7 @@ from functools import cache
 
 from edigas.faults import Fault, quoted
 from edigas.gas_days import FIRST_HOUR
-from notation.dates import DAY_FIRST, ORDER_ADVICE, WrittenMoment, read_moment
+from notation.dates import DAY_FIRST, ORDER_ADVICE, WrittenMoment, parse_instant, read_moment
 from notation.zones import MARKET_TIME, Zone, zone_named
 from spreadsheets import qualifiers
 from spreadsheets.columns import Column
@@ -68,6 +68,11 @@ class Moments:
             return replace(written, day=min(written.day, _LAST_DAY) + timedelta(days=1)).moment()
         is_hourly = self.has_hours and self._cells(line) not in self.whole_days
         return self._moment(cell, tuple(self._zones_stated(line, column)), is_hourly)
+
+    def instant_of(self, cell: Cell, column: Column) -> datetime:
+        named = self.header.qualifiers.get(column)
+        zone = _zone(named) if named else self.context.zone or MARKET_TIME
+        return parse_instant(_spelt(cell), zone)
 
     def _zones_stated(self, line: Line, column: Column) -> Iterator[str]:
         if column in self.header.qualifiers:

@@ -11,15 +11,23 @@ from ui.periods.words import echo_of
 class PeriodEntry(LayoutObject):
     """Lays out two moment fields with presets, and says back in words what is typed."""
 
-    def __init__(self, start: str = "start", end: str = "end", *, has_presets: bool = True) -> None:
-        self.fields, self.has_presets = [start, end], has_presets
+    def __init__(
+        self,
+        start: str = "start",
+        end: str = "end",
+        *,
+        has_presets: bool = True,
+        is_running: bool = False,
+    ) -> None:
+        """For what `is_running`, the rest of the gas day begins now and not with the next hour."""
+        self.fields, self.has_presets, self.is_running = [start, end], has_presets, is_running
 
     def render(self, form: Any, context: Any, **_: Any) -> str:
         start, end = (form[name] for name in self.fields)
         form.rendered_fields.update(self.fields)
         echo = echo_of(_typed(start), _typed(end), timezone.now())
         values = {"start": start, "end": end, "echo": echo, "has_presets": self.has_presets}
-        return render_to_string("ui/period.html", values)
+        return render_to_string("ui/period.html", {**values, "is_running": self.is_running})
 
 
 def _typed(bound: forms.BoundField) -> list[Any]:

@@ -62,7 +62,7 @@ def busy(market, settings, tmp_path, request):
         bid_name=Bid.objects.get().identification,
         limit=Limit.objects.get().pk,
         use=Use.objects.get().pk,
-        curtailment=Curtailment.objects.latest("id").pk,
+        curtailment=Curtailment.objects.issued().latest("id").pk,
         notice=Notice.objects.earliest("id").pk,
         message=Message.objects.mailbox_of(market.a.participant).earliest("id").pk,
         tso=market.tso.participant.pk,

@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import UTC, datetime
 
 from capacity_platform.demo.market import register
 from registry.models import Participant
@@ -20,7 +20,7 @@ def test_one_click_signs_nobody_in_outside_the_demo(market, client, settings):
 
 
 def test_every_party_of_the_demo_has_someone_to_call(db):
-    register(date(2027, 3, 26))
+    register(datetime(2027, 3, 26, 9, tzinfo=UTC))
     assert [bool(each.telephone and each.contact_name) for each in Participant.objects.all()] == [
         True
     ] * 8

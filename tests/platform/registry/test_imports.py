@@ -5,7 +5,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 
 from edigas import Refusal
-from registry.models import ApiToken, Holding, Participant, Point
+from positions.models import Holding
+from registry.models import ApiToken, Participant, Point
 from spreadsheets.writing import as_csv
 from tests.support import forms
 from tests.support.codes import ADJACENT, OWN_POINT, STRANGER, TSO, A, B

@@ -14,6 +14,8 @@ from registry.imports.report import Report
 from registry.management.base import PlatformCommand
 from spreadsheets import progress
 
+_OPTIONS = ("includes_sales_until", "update", "start", "until")
+
 
 def _moment(text: str) -> datetime:
     with suppress(ValueError):
@@ -26,7 +28,7 @@ def _moment(text: str) -> datetime:
 
 
 class Command(PlatformCommand):
-    help = "Load participants, points or holdings from a CSV or xlsx file: all rows or none."
+    help = "Load a CSV or xlsx file of one of these kinds: all rows or none."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("kind", choices=list(KINDS))
@@ -39,6 +41,12 @@ class Command(PlatformCommand):
             metavar="MOMENT",
             help="the holdings include the platform's sales up to then, as in 2027-01-05T05:00Z",
         )
+        parser.add_argument(
+            "--update", action="store_true", help="replace only the contracts that the file names"
+        )
+        for flag, name in (("--from", "start"), ("--until", "until")):
+            text = f"replace holdings only {flag[2:]} then"
+            parser.add_argument(flag, dest=name, type=_moment, metavar="MOMENT", help=text)
 
     def handle(
         self,
@@ -47,8 +55,7 @@ class Command(PlatformCommand):
         file: Path,
         encoding: str | None,
         dry_run: bool,
-        includes_sales_until: datetime | None,
-        **_: Any,
+        **options: Any,
     ) -> None:
         with progress.told_to(self.show):
             report = import_file(
@@ -57,7 +64,7 @@ class Command(PlatformCommand):
                 actor=COMMAND_LINE,
                 encoding=encoding,
                 dry_run=dry_run,
-                includes_sales_until=includes_sales_until,
+                **{name: options[name] for name in _OPTIONS},
             )
         for line in _lines(report, dry_run=dry_run):
             self.stdout.write(line)

@@ -1,0 +1,1 @@
+"""CAPCUR documents are only read into an order, or written from a notice."""

@@ -1,1 +1,0 @@
-"""From a CAPCUR to a notice for each recipient."""

@@ -1,1 +1,0 @@
-"""Keeping a standing curtailment true while holdings change under it."""

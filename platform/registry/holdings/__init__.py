@@ -1,5 +1,0 @@
-"""The one book of positions.
-
-Loads write bookings, auctions write sales and curtailments write ceilings. One sweep over time
-turns them into positions, and `book` is where everything else asks for those.
-"""

@@ -1,0 +1,16 @@
+from django.db import migrations
+
+
+class Migration(migrations.Migration):
+    dependencies = [
+        ("registry", "0004_edigas_version"),
+        # These have copied what the three tables held.
+        ("positions", "0001_initial"),
+        ("curtailment", "0003_stored_orders"),
+    ]
+
+    operations = [
+        migrations.DeleteModel(name="CeilingEntry"),
+        migrations.DeleteModel(name="Holding"),
+        migrations.DeleteModel(name="SoldBack"),
+    ]
