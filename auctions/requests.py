@@ -13,8 +13,10 @@ from auctions.models import Auction, AuctionSettings
 from edigas.codes import EURO, Direction, Reason
 from edigas.documents.request import AuctionRequest, RequestedCapacity
 from edigas.faults import Fault, Refusal, quoted
+from edigas.intervals import Interval
 from edigas.values import plain
 from exchange.inbound.handlers import Submission
+from positions import book
 from registry.models import ExchangeRate, Participant, Point
 from ui import formats
 
@@ -58,17 +60,18 @@ def take_request(submission: Submission[AuctionRequest, Options]) -> str:
     )
     rate = _exchange_rate(capacity)
     faults = [*_time_faults(document, now), *_capacity_faults(capacity, point, invited, rate)]
-    direction = capacity.direction or (point and _direction_held(capacity, point, faults))
+    directions = [capacity.direction] if capacity.direction else _held_in(point, capacity.period)
+    if point and len(directions) != 1:
+        faults.append(_direction_fault(capacity, point, directions))
     submission.refuse_any(faults)
     assert point
-    assert direction
 
     settings = AuctionSettings.of(tso)
     options = submission.options or _standing_options(auction, settings, capacity)
     _copy_terms(auction, document, point, now)
     _apply(auction, options, settings)
     auction.request, auction.exchange_rate = submission.message, rate
-    auction.direction = direction
+    (auction.direction,) = directions
     auction.save()
     auction.invited.set(invited.values())
     if auction.published_at:
@@ -90,12 +93,24 @@ def with_direction(document: AuctionRequest, tso: Participant) -> AuctionRequest
     return replace(document, capacity=replace(document.capacity, direction=auction.direction))
 
 
-def _direction_held(
-    capacity: RequestedCapacity, point: Point, faults: list[Fault]
-) -> Direction | None:
-    message = "The request states no direction. Send it in Edig@s 6.1, or use the form."
-    faults.append(capacity.fault("direction", Reason.SEMANTIC, message))
-    return None
+def _held_in(point: Point | None, period: Interval) -> list[Direction]:
+    """The directions in which anything could be bought back."""
+    if point is None or period.is_empty:
+        return []
+    return [
+        direction
+        for direction in Direction
+        if any(each.held.sum.total for _, each in book.positions(point, direction, period))
+    ]
+
+
+def _direction_fault(capacity: RequestedCapacity, point: Point, held_in: list[Direction]) -> Fault:
+    found = "both entry and exit capacity are" if held_in else "no capacity is"
+    message = (
+        f"The request states no direction, and {found} held at {point} in its period. "
+        "Send it in Edig@s 6.1, or use the form."
+    )
+    return capacity.fault("direction", Reason.SEMANTIC, message)
 
 
 def _copy_terms(auction: Auction, document: AuctionRequest, point: Point, now: datetime) -> None:
