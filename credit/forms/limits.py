@@ -11,6 +11,7 @@ from edigas.documents.common import MAX_VERSION
 from edigas.intervals import Interval
 from exchange.forms import DocumentForm
 from registry.models import Participant
+from registry.uploads.forms import SpreadsheetForm
 from ui.fields import (
     AmountField,
     CodeField,
@@ -20,7 +21,6 @@ from ui.fields import (
 from ui.forms import Form, ModelForm, side_by_side
 from ui.periods import EndField, PeriodEntry, StartField
 from ui.pickers import MultiPicker, Picker
-from ui.uploads import SpreadsheetForm
 
 
 class LimitForm(DocumentForm):

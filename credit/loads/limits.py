@@ -23,8 +23,9 @@ from exchange.inbound import intake
 from exchange.models import Message
 from registry.actors import Actor
 from registry.models import Participant
+from registry.uploads.reading import Choices, read_for
 from spreadsheets import progress
-from spreadsheets.reading import Row, read_rows
+from spreadsheets.reading import Row
 from ui import formats
 from ui.uploads import Load, Total, some_of
 
@@ -78,14 +79,14 @@ class LimitsLoad(Load):
 def load_limits(
     *,
     content: bytes,
-    encoding: str | None,
+    choices: Choices,
     header: dict[str, Any],
     cancels_taken_over: bool = False,
     actor: Actor,
     now: datetime,
     dry_run: bool,
 ) -> LimitsLoad:
-    rows = read_rows(content, statements.COLUMNS, encoding=encoding)
+    rows = read_for(actor, content, statements.COLUMNS, choices)
     progress.begin("Taking the limits", rows=len(rows))
     in_force = Limit.objects.filter(tso=actor.party, end__gt=now).exclude(status=Status.CANCELLED)
     of_others = in_force.exclude(document=header["identification"])

@@ -24,8 +24,9 @@ from notation.numbers import parse_number
 from registry import audit, validation
 from registry.actors import Actor
 from registry.models import Participant
+from registry.uploads.reading import Choices, read_for
 from spreadsheets import progress
-from spreadsheets.reading import Column, Row, Rows, read_rows
+from spreadsheets.reading import Column, Row, Rows
 from ui.uploads import Load, some_of
 
 Step = LedgerEntry.Step
@@ -79,10 +80,10 @@ class UsesLoad(Load):
 
 
 def load_uses(
-    *, content: bytes, encoding: str | None, actor: Actor, now: datetime, dry_run: bool
+    *, content: bytes, choices: Choices, actor: Actor, now: datetime, dry_run: bool
 ) -> UsesLoad:
     """All of the file or none of it. A dry run stores nothing, so it holds up nobody."""
-    rows = read_rows(content, (*COLUMNS, _ORIGIN), encoding=encoding)
+    rows = read_for(actor, content, (*COLUMNS, _ORIGIN), choices)
     shippers = _shippers_in(rows)
     refuse_any(_faults_in(rows, shippers))
     if dry_run:

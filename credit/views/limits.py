@@ -59,6 +59,8 @@ def upload_limits(request: Request) -> HttpResponseBase:
         participant=tso, document_code=DocumentCode.CREDIT_LIMITS, state=Message.State.ACCEPTED
     )
     form = LimitsFileForm(
+        columns=statements.COLUMNS,
+        actor=request.actor,
         initial={"identification": new_identification("LIM", now)},
         facts={"Your last document of limits": stated.defer("content").order_by("id").last()},
         **posted(request),
@@ -68,10 +70,10 @@ def upload_limits(request: Request) -> HttpResponseBase:
         data = form.cleaned_data
         if not (form.is_confirmed and data["version"]):
             data["version"] = next_version(tso, DocumentCode.CREDIT_LIMITS, data["identification"])
-        with refusals_shown_on(form), progress_shown(request):
+        with form.loading(), progress_shown(request):
             load = load_limits(
                 content=form.content,
-                encoding=data["encoding"],
+                choices=form.choices,
                 header=form.header(tso, now),
                 cancels_taken_over=data["cancels_taken_over"],
                 actor=request.actor,

@@ -17,10 +17,11 @@ from edigas.gas_days import gas_day_of
 from registry import audit
 from registry.access import Request, open_to
 from registry.actors import PARTICIPANTS, Audience
+from registry.uploads.forms import SpreadsheetForm
 from ui.downloads import download
 from ui.forms import Form, form_page, posted, refusals_shown_on
 from ui.paging import page_of
-from ui.uploads import SpreadsheetForm, progress_shown, tell_of_load
+from ui.uploads import progress_shown, tell_of_load
 
 
 @open_to(Audience.OPERATOR, *PARTICIPANTS)
@@ -139,13 +140,15 @@ def upload_uses(request: Request) -> HttpResponseBase:
     if "format" in request.GET:
         return download(request, "credit-uses", columns, [])
     last_load = audit.latest("Loaded uses of credit", on_behalf_of=request.actor.party)
-    form = SpreadsheetForm(facts={"The last load": last_load}, **posted(request))
+    form = SpreadsheetForm(
+        columns=COLUMNS, actor=request.actor, facts={"The last load": last_load}, **posted(request)
+    )
     context = {"form": form, "columns": columns}
     if form.is_valid():
-        with refusals_shown_on(form), progress_shown(request):
+        with form.loading(), progress_shown(request):
             load = load_uses(
                 content=form.content,
-                encoding=form.cleaned_data["encoding"],
+                choices=form.choices,
                 actor=request.actor,
                 now=timezone.now(),
                 dry_run=not form.is_confirmed,

@@ -13,9 +13,10 @@ from notation import cells
 from notation.dates import parse_moment
 from notation.numbers import parse_number
 from registry import validation
-from registry.models import Participant
+from registry.actors import Actor
 from registry.quantities import in_unit, per_day
-from spreadsheets.reading import Column, Reading, Row, read_rows
+from registry.uploads.reading import AS_USUAL, Choices, read_for
+from spreadsheets.reading import Column, Reading, Row
 from ui import formats
 
 COLUMNS = (
@@ -61,9 +62,9 @@ class ProfileFile:
     reading: Reading
 
 
-def profile_in_file(content: bytes, tso: Participant, encoding: str | None = None) -> ProfileFile:
-    points = tso.points_by_code()
-    rows = read_rows(content, (*COLUMNS, *_NARROWING), encoding=encoding)
+def profile_in_file(content: bytes, actor: Actor, choices: Choices = AS_USUAL) -> ProfileFile:
+    points = actor.party.points_by_code()
+    rows = read_for(actor, content, (*COLUMNS, *_NARROWING), choices)
     units = {row["unit"] for row in rows} - {None}
     refuse_any(_faults(rows, points, has_units=bool(units)))
     # Only into kWh/d does the other unit always convert exactly.

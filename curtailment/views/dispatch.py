@@ -25,10 +25,10 @@ from registry import audit
 from registry.access import Request, open_to
 from registry.actors import Audience
 from registry.models import Participant, Point
+from registry.uploads.forms import SpreadsheetForm
 from ui.downloads import download
 from ui.forms import form_page, posted, refusals_shown_on
 from ui.periods.presets import rest_of_gas_day
-from ui.uploads import SpreadsheetForm
 
 
 @open_to(Audience.TSO, acting=True)
@@ -41,10 +41,13 @@ def dispatch(request: Request, pk: int | None = None) -> HttpResponseBase:
     action, points = request.POST.get("action"), list(tso.points.all())
     rows = _first_rows(earlier, points, now) if request.method != "POST" else []
     bound, profile = posted(request), None
-    upload = SpreadsheetForm(**bound if action == "load" else {})
+    upload = SpreadsheetForm(
+        columns=COLUMNS, actor=request.actor, **bound if action == "load" else {}
+    )
     if upload.is_valid():
-        with refusals_shown_on(upload):
-            profile = profile_in_file(upload.content, tso, upload.cleaned_data["encoding"])
+        with upload.loading():
+            profile = profile_in_file(upload.content, request.actor, upload.choices)
+            upload.keep_the_file()
             rows = [RestrictionForm.initial_for(each) for each in profile.restrictions]
             if profile.unit:
                 bound["data"] = request.POST.copy()

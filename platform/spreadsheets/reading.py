@@ -10,7 +10,7 @@ from edigas.faults import Fault, Refusal, refuse_any
 from spreadsheets import progress, qualifiers
 from spreadsheets.columns import Column
 from spreadsheets.layout.faults import faults_in
-from spreadsheets.layout.table import MissingColumns, table_in
+from spreadsheets.layout.table import likeliest_header, table_in
 from spreadsheets.meaning.amounts import Amounts
 from spreadsheets.meaning.context import Context
 from spreadsheets.meaning.moments import Moments
@@ -19,7 +19,7 @@ from spreadsheets.sources import sheets_in
 from spreadsheets.sources.grid import Cell, Line, Sheet
 from spreadsheets.summary import Reading, reading_of
 
-__all__ = ["Column", "MissingColumns", "Reading", "Row", "Rows", "read_rows"]
+__all__ = ["Column", "Reading", "Row", "Rows", "left_to_pick", "read_rows"]
 
 _EMPTY = "This cell is empty; fill it in."
 
@@ -77,6 +77,15 @@ def read_rows(
         f"{first} Such cells count as empty." for first in reader.taken_as_empty.values()
     )
     return reader.rows
+
+
+def left_to_pick(
+    content: bytes, columns: Sequence[Column], *, encoding: str | None = None
+) -> tuple[list[Column], list[str]]:
+    """The columns that the file's header lacks, and the headings that could be meant as them."""
+    header = likeliest_header(sheets_in(content, encoding=encoding), columns)
+    absent = [column for column in columns if column not in header.positions]
+    return absent, list(filter(str.isprintable, dict.fromkeys(header.spare.values())))
 
 
 class _Reader:

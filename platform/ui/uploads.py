@@ -1,62 +1,18 @@
-"""A spreadsheet upload in two steps: preview, then confirm."""
+"""What a load tells its sender: its progress, and then what it changes."""
 
-import base64
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from django import forms
 from django.contrib import messages
 from django.core.cache import caches
 from django.http import HttpRequest
 
 from spreadsheets import progress
 from spreadsheets.reading import Reading
-from spreadsheets.sources.delimited import CODE_PAGES
-from ui.forms import Form
 
 _NAMED = 5
-
-
-class SpreadsheetForm(Form):
-    file = forms.FileField(label="CSV or xlsx file", required=False)
-    encoding = forms.ChoiceField(
-        label="Encoding of a CSV file",
-        choices=[("", "Detect it"), *CODE_PAGES.items()],
-        required=False,
-    )
-    # The preview page carries the file, so what is confirmed is what was shown.
-    previewed = forms.CharField(widget=forms.HiddenInput, required=False)
-
-    content: bytes
-    changed_since_preview = ""
-
-    def clean(self) -> dict[str, Any]:
-        upload, previewed = self.cleaned_data.get("file"), self.cleaned_data.get("previewed")
-        if upload:
-            self.content = upload.read()
-        elif previewed:
-            try:
-                self.content = base64.urlsafe_b64decode(previewed)
-            except ValueError:
-                raise forms.ValidationError("The file was damaged; upload it again.") from None
-        elif "file" not in self.errors:
-            self.add_error("file", "Choose a file.")
-        return self.cleaned_data
-
-    def refuse_as_stale(self, changes: str) -> None:
-        """The file is kept, and previewed again."""
-        if not self.cleaned_data.get("file"):
-            self.changed_since_preview = changes
-
-    @property
-    def is_confirmed(self) -> bool:
-        return not (self.cleaned_data["file"] or self.changed_since_preview)
-
-    @property
-    def carried(self) -> str:
-        return base64.urlsafe_b64encode(self.content).decode()
 
 
 @dataclass(frozen=True)

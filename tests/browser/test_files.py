@@ -61,3 +61,25 @@ def test_credit_and_holdings_are_kept_at_real_size(visit, real_market, monkeypat
     shown.set()
     tso.sees("Left with no holdings")
     tso.fits("holdings-preview")
+
+
+def test_a_companys_own_export_loads_after_picking_its_columns(visit, market):
+    header = [*HOLDING_HEADER[:6], "Von", "Bis", "Menge (kWh/h at 25 °C)", "Stand"]
+    row = [*holding(A, "A1", 0)[:6], "01.04.2027", "30.04.2027", 120000, "vorläufig"]
+    tso = visit(market.tso.user, at="/holdings/import/")
+    tso.upload("export.csv", as_csv([["Buchungen April"], header, row]))
+    tso.click("Preview")
+    tso.sees("Which column is quantity?")
+    tso.fill(column__start="Von", column__end="Bis", column__quantity=header[8])
+    tso.fits("pick-columns")
+    tso.click("Preview")
+    tso.reads("These gas days are left out: 30 April 2027.")
+    tso.reads('Column "Stand": "vorläufig"')
+    tso.audit()
+    tso.fits("passed-over")
+    tso.click("Read each end as the last gas day")
+    tso.reads("is read as the last gas day")
+    tso.click("Confirm")
+    tso.reads("Loaded holdings")
+    (loaded,) = market.tso.get("holdings/")
+    assert (loaded["quantity"], loaded["end"]) == ("120000", "2027-05-01T04:00:00Z")

@@ -32,7 +32,7 @@ def test_a_profile_goes_out_in_the_unit_that_its_file_names(market):
 
 def test_units_are_kept_converted_exactly_or_asked_for(market):
     def read(*arguments):
-        found = profile_in_file(profile(*arguments), market.tso.participant)
+        found = profile_in_file(profile(*arguments), market.tso.actor)
         return [each.capacity for each in found.restrictions], found.unit
 
     assert read("capacity", 100) == ([100], None)

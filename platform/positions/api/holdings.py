@@ -15,6 +15,7 @@ from registry.actors import PARTICIPANTS, Audience
 from registry.api.access import actor_of
 from registry.filters import CapacityFilter
 from registry.imports import import_file
+from registry.uploads.reading import Choices
 
 _FIELDS = [
     "id",
@@ -103,7 +104,7 @@ def _loaded(request: Request, kind: str, **options: Any) -> Response:
         kind=kind,
         content=body_of(request),
         actor=actor_of(request),
-        encoding=(request.content_params or {}).get("charset"),
+        choices=Choices(encoding=(request.content_params or {}).get("charset")),
         **options,
     )
     return Response(LoadReportSerializer(report).data)

@@ -10,9 +10,9 @@ from edigas.faults import Refusal
 from edigas.intervals import Interval
 from positions.timeline import ALWAYS, minute_of
 from registry.models import Point
+from registry.uploads.forms import SpreadsheetForm
 from ui import formats
 from ui.periods import MomentField
-from ui.uploads import SpreadsheetForm
 
 
 @dataclass(frozen=True, kw_only=True)

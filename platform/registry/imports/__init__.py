@@ -12,8 +12,10 @@ from edigas.faults import Refusal
 from registry.actors import Actor
 from registry.imports import market
 from registry.imports.report import Report
-from spreadsheets.reading import Column, Rows, read_rows
-from ui.uploads import SpreadsheetForm, some_of
+from registry.uploads.forms import SpreadsheetForm
+from registry.uploads.reading import AS_USUAL, Choices, read_for
+from spreadsheets.reading import Column, Rows
+from ui.uploads import some_of
 
 
 @dataclass(frozen=True)
@@ -65,14 +67,14 @@ def import_file(
     kind: str,
     content: bytes,
     actor: Actor,
-    encoding: str | None = None,
+    choices: Choices = AS_USUAL,
     dry_run: bool = False,
     **options: Any,
 ) -> Report:
     given = {name: value for name, value in options.items() if value}
     if unknown := [name.replace("_", " ") for name in given if name not in KINDS[kind].options]:
         raise Refusal(Reason.SEMANTIC, f"A load of {kind} does not take: {', '.join(unknown)}.")
-    rows, warnings = KINDS[kind].read(partial(read_rows, content, encoding=encoding))
+    rows, warnings = KINDS[kind].read(partial(read_for, actor, content, choices=choices))
     with transaction.atomic():
         report = KINDS[kind].load(rows, actor, **given)
         transaction.set_rollback(dry_run)

@@ -3,6 +3,7 @@ from django.apps import apps
 from registry.models.audit import AuditEntry
 from registry.models.market import ExchangeRate, Participant, Point, TsoSettings
 from registry.models.people import ApiToken, Membership, OperatorContact, SecurityPolicy, User
+from registry.models.uploads import PickedColumn
 
 __all__ = [
     "ApiToken",
@@ -11,6 +12,7 @@ __all__ = [
     "Membership",
     "OperatorContact",
     "Participant",
+    "PickedColumn",
     "Point",
     "SecurityPolicy",
     "TsoSettings",

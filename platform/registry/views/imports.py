@@ -7,7 +7,7 @@ from registry.access import Request, open_to
 from registry.actors import Audience
 from registry.imports import KINDS, import_file
 from ui.downloads import download
-from ui.forms import posted, refusals_shown_on
+from ui.forms import posted
 from ui.uploads import progress_of, progress_shown, some_of, tell_of_load
 
 
@@ -18,14 +18,14 @@ def import_registry(request: Request, kind: str) -> HttpResponseBase:
     columns = [column.name for column in KINDS[kind].columns]
     if "format" in request.GET:
         return download(request, kind, columns, [])
-    form = KINDS[kind].form(**posted(request))
+    form = KINDS[kind].form(columns=KINDS[kind].columns, actor=request.actor, **posted(request))
     report = None
     if form.is_valid():
-        with refusals_shown_on(form), progress_shown(request):
+        with form.loading(), progress_shown(request):
             report = import_file(
                 kind=kind,
                 content=form.content,
-                encoding=form.cleaned_data["encoding"],
+                choices=form.choices,
                 actor=request.actor,
                 dry_run=not form.is_confirmed,
                 **{name: form.cleaned_data.get(name) for name in KINDS[kind].options},

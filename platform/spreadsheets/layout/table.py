@@ -26,13 +26,6 @@ _MAX_ROWS_ABOVE_HEADER = 30
 SAMPLED = 20
 
 
-class MissingColumns(Refusal):
-    """The header lacks a column. A person can pick one of `headings` for each of `absent`."""
-
-    absent: Sequence[Column]
-    headings: Sequence[str]
-
-
 @dataclass
 class Table:
     sheet: Sheet
@@ -177,20 +170,22 @@ def _without_header(tops: list[_Top], columns: Sequence[Column]) -> Refusal:
                 return Refusal.of(top.sheet.fault(line.number, line.broken_quoting or NEVER_CLOSED))
     message = f"The header row lacks {_names(header.lacking)}."
     if not header.positions:
-        faults = unreadable(f"{message} {expected}").faults
-    else:
-        if header.spare:
-            message += f" It also has {', '.join(map(header.label, list(header.spare)[:5]))}."
-        faults = (best.sheet.fault(header.line.number, f"{message} {expected}"),)
-    if len(header.spare) < len(header.lacking):
-        # No heading is known, or only a word in a title: the header has the most words.
-        lines = [line for top in tops if not top.sheet.is_hidden for line in top.lines]
-        widest = max(lines, key=_words_in, default=header.line)
-        header = Header(widest, columns) if _words_in(widest) > _words_in(header.line) else header
-    refusal = MissingColumns.of(*faults)
-    refusal.absent = [column for column in columns if column not in header.positions]
-    refusal.headings = list(dict.fromkeys(header.spare.values()))[:MAX_COLUMNS]
-    return refusal
+        return unreadable(f"{message} {expected}")
+    if header.spare:
+        message += f" It also has {', '.join(map(header.label, list(header.spare)[:5]))}."
+    return Refusal.of(best.sheet.fault(header.line.number, f"{message} {expected}"))
+
+
+def likeliest_header(sheets: Sequence[Sheet], columns: Sequence[Column]) -> Header:
+    """Even if it lacks columns, for a person to pick them among its spare headings."""
+    tops = [_Top(sheet, columns) for sheet in sheets if not sheet.is_hidden]
+    none = Header(Line(0, {}), columns)
+    header = min((top.header for top in tops), key=lambda each: len(each.lacking), default=none)
+    if len(header.spare) >= len(header.lacking):
+        return header
+    # No heading is known, or only a word in a title: the header is the line with the most words.
+    lines = (line for top in tops for line in top.lines if len(line.cells) <= MAX_COLUMNS)
+    return Header(max(header.line, *lines, none.line, key=_words_in), columns)
 
 
 def _words_in(line: Line) -> int:

@@ -2,7 +2,7 @@ import pytest
 
 from edigas import Refusal
 from edigas.codes import Unit
-from spreadsheets.reading import MissingColumns, read_rows
+from spreadsheets.reading import left_to_pick, read_rows
 from tests.support.file_kinds import BOTH, CAPACITY, FIRST, HEADER, SECOND, row, text, utc
 from tests.support.sheets import workbook
 
@@ -13,10 +13,8 @@ OWN = ["Kunde", "Konto", "Von", "Bis", "Menge"]
 @pytest.mark.parametrize("title", [["Export"], ["Shipper", "all"]])
 def test_a_file_in_other_words_offers_its_headings_and_loads_with_them(write, title):
     content = write(title, OWN, FIRST, SECOND)
-    with pytest.raises(MissingColumns) as caught:
-        read_rows(content, CAPACITY)
-    assert caught.value.headings == OWN
-    assert [column.name for column in caught.value.absent] == [*HEADER, "unit"]
+    absent, headings = left_to_pick(content, CAPACITY)
+    assert ([column.name for column in absent], headings) == ([*HEADER, "unit"], OWN)
     rows = read_rows(content, CAPACITY, picked=dict(zip(OWN, HEADER, strict=True)))
     assert [each.values for each in rows] == BOTH
     assert 'The column "Menge" is read as amount.' in rows.reading.notes
@@ -43,6 +41,5 @@ def test_a_picked_heading_still_gives_its_unit_and_zone():
     "heading", ["Menge [MWh/d]", "Menge in Tsd. kWh/h", "Anteil%", "Menge (k)", "kWh/h bei 0 °C"]
 )
 def test_a_picked_heading_that_changes_the_figures_is_refused(heading):
-    with pytest.raises(Refusal) as caught:
+    with pytest.raises(Refusal, match=r"MWh/d|meaning|in full|0 °C"):
         picking("amount", heading)
-    assert not isinstance(caught.value, MissingColumns)

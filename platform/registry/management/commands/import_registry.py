@@ -12,6 +12,7 @@ from registry.actors import COMMAND_LINE
 from registry.imports import KINDS, import_file
 from registry.imports.report import Report
 from registry.management.base import PlatformCommand
+from registry.uploads.reading import Choices
 from spreadsheets import progress
 
 _OPTIONS = ("includes_sales_until", "update", "start", "until")
@@ -34,6 +35,11 @@ class Command(PlatformCommand):
         parser.add_argument("kind", choices=list(KINDS))
         parser.add_argument("file", type=Path)
         parser.add_argument("--encoding", help="code page of a CSV file, such as cp1250")
+        parser.add_argument(
+            "--ends-are-last-days",
+            action="store_true",
+            help="an end without a time is the last gas day, and is included",
+        )
         parser.add_argument("--dry-run", action="store_true", help="only list what would change")
         parser.add_argument(
             "--includes-sales-until",
@@ -54,6 +60,7 @@ class Command(PlatformCommand):
         kind: str,
         file: Path,
         encoding: str | None,
+        ends_are_last_days: bool,
         dry_run: bool,
         **options: Any,
     ) -> None:
@@ -62,7 +69,7 @@ class Command(PlatformCommand):
                 kind=kind,
                 content=self.read(file),
                 actor=COMMAND_LINE,
-                encoding=encoding,
+                choices=Choices(encoding=encoding, ends_are_last_days=ends_are_last_days),
                 dry_run=dry_run,
                 **{name: options[name] for name in _OPTIONS},
             )

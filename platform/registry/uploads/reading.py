@@ -1,0 +1,59 @@
+"""Reading a file with the columns that its sender's company has picked before."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from registry.actors import Actor
+from registry.models import PickedColumn
+from spreadsheets.reading import Column, Rows, read_rows
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choices:
+    """What the sender says about how to read a file."""
+
+    encoding: str | None = None
+    # The column meant by each of the company's own headings. None: as it picked before.
+    picked: Mapping[str, str] | None = None
+    ends_are_last_days: bool = False
+
+
+AS_USUAL = Choices()
+
+
+def read_for(actor: Actor, content: bytes, columns: Sequence[Column], choices: Choices) -> Rows:
+    return read_rows(
+        content,
+        columns,
+        encoding=choices.encoding,
+        picked=remembered(actor, columns) if choices.picked is None else choices.picked,
+        ends_are_last_days=choices.ends_are_last_days,
+    )
+
+
+def remembered(actor: Actor, columns: Sequence[Column]) -> dict[str, str]:
+    return dict(_picks_of(actor, columns).order_by("id").values_list("heading", "column"))
+
+
+@transaction.atomic
+def remember(
+    actor: Actor, columns: Sequence[Column], picked: Mapping[str, str], *, among: Collection[str]
+) -> None:
+    """`among` are the headings of this file. What was picked for another export stays."""
+    _picks_of(actor, columns).filter(heading__in=among).delete()
+    PickedColumn.objects.bulk_create(
+        PickedColumn(participant=actor.participant, kind=_kind(columns), heading=own, column=name)
+        for own, name in picked.items()
+        if own in among
+    )
+
+
+def _picks_of(actor: Actor, columns: Sequence[Column]) -> QuerySet[PickedColumn]:
+    return PickedColumn.objects.filter(participant=actor.participant, kind=_kind(columns))
+
+
+def _kind(columns: Sequence[Column]) -> str:
+    return " ".join(sorted(column.name for column in columns if column.required))
