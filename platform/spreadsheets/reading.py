@@ -117,6 +117,8 @@ class _Reader:
                     row.values[column.name] = self.amounts.value_of(cell)
                 elif column.holds_moments:
                     row.values[column.name] = self.moments.value_of(line, column)
+                elif column.holds_instants:
+                    row.values[column.name] = self.moments.instant_of(line, column)
                 else:
                     row.values[column.name] = self.parsed(column, cell)
             except ValueError as error:
@@ -126,8 +128,6 @@ class _Reader:
                 self.taken_as_empty.setdefault(column, row.fault(column.name, str(error)))
 
     def _parsed(self, column: Column, cell: Cell) -> Any:
-        if column.holds_instants:
-            return self.moments.instant_of(cell, column)
         text = visible(cell) if column.takes_remarks and isinstance(cell, str) else code_of(cell)
         if not text:
             raise ValueError(_EMPTY)

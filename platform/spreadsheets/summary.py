@@ -85,7 +85,11 @@ def reading_of(amounts: Amounts, moments: Moments, rows: Sequence[dict[str, Any]
         zone=_listed(list(moments.zones_used)) or None,
         notes=[*_notes(context, amounts), *moments.notes(), *_left_out(table)],
         passed_over=list(_passed_over(table, used)),
-        warnings=[*([inclusive] if gaps else []), *doubts.edited_copies(table, rows)],
+        warnings=[
+            *([inclusive] if gaps else []),
+            *moments.open_order(),
+            *doubts.edited_copies(table, rows),
+        ],
         ends_look_inclusive=bool(gaps),
     )
 

@@ -142,7 +142,10 @@ class Context:
         about, topic = _subject_of(heading, self.numbers)
         for column in about:
             self._take_measures(column, at, topic, values)
-        about, topic = _subject_of(heading, self.moments)
+        timed = [
+            each for each in self.header.positions if each.holds_moments or each.holds_instants
+        ]
+        about, topic = _subject_of(heading, timed)
         for column in about:
             self._take_times(column, at, topic, values)
         for headings, matters, advice in _UNUSABLE:
@@ -232,9 +235,15 @@ class Context:
         """The unit or currency that a remark gives to all of a column, with the remark's row."""
         at = self.header.positions[column]
         above = [(line.number, str(line.cells.get(at, ""))) for line in self.table.titles[-1:]]
-        said = [(row, each) for row, text in self.remarks() for each in remarks.measures_in(text)]
+        said = [
+            (row, each)
+            for row, text in self.remarks()
+            for each in remarks.measures_in(text, column.name)
+        ]
         for row, text in (*above, *said):
             word = text.strip("()[]")
+            if column.measured_in == "currency":
+                word = word.partition("/")[0]  # A price is in GBP/MWh.
             # A bare kWh fits both units, and FR is likelier to be France than francs.
             if _is_measure(column.measured_in, word) and word.lower() not in ("kwh", "fr"):
                 yield row, word
@@ -250,8 +259,8 @@ class Context:
 def _subject_of(heading: str, columns: list[Column]) -> tuple[list[Column], str]:
     """The columns that a heading is about, and the rest of it: "start time zone" names one."""
     for column in columns:
-        if heading.startswith(column.name) or heading.endswith(column.name):
-            rest = heading.removeprefix(column.name).removesuffix(column.name)
+        if heading.startswith(name := squashed(column.name)) or heading.endswith(name):
+            rest = heading.removeprefix(name).removesuffix(name)
             return [column], rest.removesuffix("of")
     return columns, heading
 

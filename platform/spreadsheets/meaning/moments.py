@@ -25,6 +25,9 @@ _DAY_BOUNDS = {None, _MIDNIGHT, _GAS_DAY_START, time(23, 59), time(FIRST_HOUR - 
 _MONTH_FIRST = re.compile(
     r"(?<![\d/])(0?[1-9]|1[0-2])/(1[3-9]|2\d|3[01])/(20)?\d\d\b|\bmm?[/.-]dd?[/.-]yy", re.IGNORECASE
 )
+_AMERICAN = re.compile(rf"{_MONTH_FIRST.pattern}|\d/\d.*[ap]m\b", re.IGNORECASE)
+_SLASHED_DAY = re.compile(r"\d\d?/\d\d?/\d{4}")
+_EITHER_ORDER = re.compile(r"0?(1[0-2]|[1-9])/(?!0?\1/)0?(1[0-2]|[1-9])/")
 
 
 class Moments:
@@ -37,16 +40,27 @@ class Moments:
         self.periods: dict[tuple[WrittenMoment, ...], int] = {}
         rows: dict[tuple[Cell, ...], int] = {}
         for line in self.table.lines if self.positions else ():
-            rows.setdefault(self._cells(line), line.number)
+            if any(cells := self._cells(line)):
+                rows.setdefault(cells, line.number)
         self.whole_days: set[tuple[Cell, ...]] = set()
+        # The columns that have a time of day without a zone.
+        self.unzoned: set[Column] = set()
         for cells, number in rows.items():
             with suppress(ValueError):  # Reported when its row is read.
-                self.periods.setdefault(period := tuple(map(self._written, cells)), number)
+                own = zip(context.moments, cells, strict=True)
+                filled = {column: self._written(cell) for column, cell in own if cell}
+                self.unzoned.update(c for c, each in filled.items() if each.clock and not each.zone)
+                self.periods.setdefault(period := tuple(filled.values()), number)
                 if _is_whole_days(period):
                     self.whole_days.add(cells)
         self.has_hours = any(map(_has_hours, self.periods))
+        instants = [at for column, at in self.header.positions.items() if column.holds_instants]
+        self.instants = {
+            str(line.cells.get(at, "")) for at in instants for line in self.table.lines
+        }
+        self.instants_look_month_first = any(map(_AMERICAN.search, self.instants))
         self.zones_used: dict[str, None] = {}
-        self._moment = cache(self._moment_in)
+        self._moment, self._instant = cache(self._moment_in), cache(parse_instant)
 
     def _cells(self, line: Line) -> tuple[Cell, ...]:
         return tuple(line.cells.get(at, "") for at in self.positions)
@@ -69,10 +83,12 @@ class Moments:
         is_hourly = self.has_hours and self._cells(line) not in self.whole_days
         return self._moment(cell, tuple(self._zones_stated(line, column)), is_hourly)
 
-    def instant_of(self, cell: Cell, column: Column) -> datetime:
-        named = self.header.qualifiers.get(column)
-        zone = _zone(named) if named else self.context.zone or MARKET_TIME
-        return parse_instant(_spelt(cell), zone)
+    def instant_of(self, line: Line, column: Column) -> datetime:
+        text = _spelt(line.cells[self.header.positions[column]])
+        if self.instants_look_month_first and _EITHER_ORDER.match(text):
+            raise ValueError(f"{quoted(text)} may have the month first. {ORDER_ADVICE}")
+        named = next(filter(None, self._zones_stated(line, column)), None)
+        return self._instant(text, _zone(named) if named else self.context.zone or MARKET_TIME)
 
     def _zones_stated(self, line: Line, column: Column) -> Iterator[str]:
         if column in self.header.qualifiers:
@@ -114,17 +130,20 @@ class Moments:
             yield "00:00 is read as midnight, since other times have hours."
         if (zone := self.context.zone) and zone != MARKET_TIME and zone.name in self.zones_used:
             yield f"The zone {zone.name} is taken from the title."
-        if example := date_order.left_open(self.written.values()):
+        yield from self.open_order()
+
+    def open_order(self) -> Iterator[str]:
+        days = filter(None, map(_SLASHED_DAY.match, sorted(self.instants)))
+        dates = list(self.written.values())
+        for text in dict.fromkeys(day[0] for day in days):
+            with suppress(ValueError):
+                dates.append(read_moment(text))
+        if example := date_order.left_open(dates):
             yield f"No date proves the order: {quoted(example.text)} is read as {_day(example)}."
 
     def zone_faults(self) -> Iterator[Fault]:
         """Bare dates, and times that name their zone, leave no doubt."""
-        unzoned = {
-            column
-            for period in self.periods
-            for column, each in zip(self.context.moments, period, strict=True)
-            if each.clock is not None and not each.zone
-        }
+        unzoned = [each for each in self.context.moments if each in self.unzoned]
         headed = {each: self.header.qualifiers.get(each) for each in self.context.moments}
         if any(not (headed[each] or self.context.zones[each]) for each in unzoned):
             yield from dict.fromkeys(self.context.zone_doubts)
@@ -146,7 +165,11 @@ class Moments:
             return found
         others = (
             (self.header.line.number, text)
-            for values in (self.header.headings.values(), *self.table.other_columns.values())
+            for values in (
+                self.header.headings.values(),
+                self.instants,
+                *self.table.other_columns.values(),
+            )
             for text in values
         )
         for row, text in (*self.context.remarks(), *others) if example.gap == "/" else ():

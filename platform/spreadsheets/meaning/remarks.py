@@ -60,9 +60,9 @@ def is_surely_zone(text: str) -> bool:
     return not is_doubtful and zone_named(text) is not None
 
 
-def measures_in(remark: str) -> Iterator[str]:
-    """The "GBP" of "Amounts in GBP", but not that of "Prices in GBP"."""
-    text = remark[:_LONGEST]
+def measures_in(remark: str, name: str = "amount") -> Iterator[str]:
+    """The "GBP" of "Amounts in GBP". That of "Prices in GBP" only for the column price."""
+    text = re.sub(rf"\b{name}", "amount", remark[:_LONGEST], flags=re.IGNORECASE)
     for found in () if _LEAVES_A_CHOICE.search(text) else _FIGURES_IN.finditer(text):
         yield (found[1] or found[2]).rstrip(".")
 
