@@ -129,6 +129,7 @@ class LimitChangeForm(LimitForm):
             **kwargs,
         )
         self.fields["limit"].widget.attrs["readonly"] = True
+        self.fields["limit"].help_text = "This cannot be changed."
         self.fields["shipper"].widget = forms.HiddenInput()
 
     def clean(self) -> dict[str, Any]:

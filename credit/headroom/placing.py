@@ -72,10 +72,10 @@ def place(
     if before is None or before.until:
         return _add_throughout(terms, _without_dated(held, line), NOWHERE, today)
     if terms.amount > before.amount:
-        return _add_throughout(
-            replace(terms, amount=terms.amount - before.amount), line, held, today
-        )
-    return move(terms, line, held, today=today)
+        more = replace(terms, amount=terms.amount - before.amount)
+        return _add_throughout(more, line, held, today)
+    kept = _kept_throughout(terms, line, held)
+    return _with_rest_by_day(kept, terms, held.until, line, held)
 
 
 def move(
@@ -92,23 +92,19 @@ def move(
     """
     if terms.until:
         return _by_day(Daily.over(Days(terms.gas_day, terms.until), terms.amount), line, held)
-    valid = [limit for limit in line.drawing_order if terms.gas_day in limit.days]
-    drawn, rest = {}, terms.amount
-    for limit in valid:
-        if kept := min(rest, held.throughout.get(limit.id, ZERO)):
-            drawn[limit.id] = kept
-            rest -= kept
-    if not rest:
-        return Placement(drawn)
-
+    drawn = _kept_throughout(terms, line, held)
     days_of = {limit.id: limit.days for limit in line.limits} | dict(former_days or {})
     lost_ends = (days_of[each].until for each in held.throughout.keys() - drawn.keys())
     until = max(terms.gas_day + ONE_DAY, held.until, *lost_ends)
     # It must not slip into the past on a limit that is over, nor come back once it is over itself.
-    takers = [limit for limit in valid if min(until, limit.days.until) > today]
+    takers = [
+        limit
+        for limit in line.drawing_order
+        if terms.gas_day in limit.days and min(until, limit.days.until) > today
+    ]
     if not takers:
-        remainder = Daily.over(Days(terms.gas_day, until), rest)
-        return replace(_by_day(remainder, line, replace(held, throughout={})), throughout=drawn)
+        return _with_rest_by_day(drawn, terms, until, line, held)
+    rest = terms.amount - total(drawn.values())
     for limit in takers:
         own = held.dated.get(limit.id, Daily())
         room = min(each for _, each in _binding(limit.room + own, limit, terms.gas_day, today))
@@ -125,6 +121,25 @@ def room_for(terms: Terms, line: CreditLine, *, today: date) -> Tightest:
         return min(Tightest(headroom, day) for day, headroom in headrooms)
     most = _most_throughout(line, terms.gas_day, today)
     return _first_day_with(lambda room: room == most, line, terms.gas_day, today)
+
+
+def _kept_throughout(terms: Terms, line: CreditLine, held: Placement) -> dict[int, Decimal]:
+    """What it holds in limits that still cover its gas day, up to its amount."""
+    kept, rest = {}, terms.amount
+    for limit in line.drawing_order:
+        amount = min(rest, held.throughout.get(limit.id, ZERO))
+        if amount and terms.gas_day in limit.days:
+            kept[limit.id] = amount
+            rest -= amount
+    return kept
+
+
+def _with_rest_by_day(
+    kept: Mapping[int, Decimal], terms: Terms, until: date, line: CreditLine, held: Placement
+) -> Placement:
+    """For a use without an end, where no limit can take the rest throughout its period."""
+    rest = Daily.over(Days(terms.gas_day, until), terms.amount - total(kept.values()))
+    return replace(_by_day(rest, line, replace(held, throughout={})), throughout=kept)
 
 
 def _by_day(needed: Daily, line: CreditLine, held: Placement) -> Placement:

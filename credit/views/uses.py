@@ -128,8 +128,8 @@ def release_use(request: Request, pk: int) -> HttpResponse:
         messages.success(request, f"Released {use_in_words(use)}.")
         return redirect(use)
     lead = (
-        f"{bookings.effect_of_release(use, now=now)} This gives back all of {use_in_words(use)}, "
-        "and cannot be undone. To give back a part, change the use instead."
+        f"{bookings.effect_of_release(use, now=now)} You are releasing {use_in_words(use)}. "
+        "That cannot be undone. To give back only a part, change the use instead."
     )
     return form_page(request, form, title="Release a use of credit", submit="Release", lead=lead)
 

@@ -256,8 +256,7 @@ def test_credit_agrees_with_a_day_by_day_model(market, clock):
             model.read_ledger()
             for day in DAYS:
                 is_checked = use.until or day >= model.today or day == use.day
-                is_raised = not was or use.amount > was.amount or use.until != was.until
-                if is_checked and is_raised and model.counted(day, use=reference) > before[day]:
+                if is_checked and model.counted(day, use=reference) > before[day]:
                     assert model.headroom(day) >= 0
             if use.until and not was:
                 self.check_expiring_first(reference, use)

@@ -115,6 +115,17 @@ def test_withdrawing_a_limit_that_is_over_does_not_bring_its_use_back(market):
     assert figures(market.tso, "platform_use", "2027-01-15", "2027-03-26") == ["80", "0"]
 
 
+def test_lowering_a_use_never_makes_it_count_on_more_days(market):
+    market.send(make.limits(limit("OLD", 100, "2027-01-01", "2027-06-01")))
+    draw(market, "U", "80", "2027-01-15")
+    past, later = limit("PAST", 100, "2027-01-01", "2027-02-01"), ("2027-02-01", "2028-01-01")
+    market.send(make.limits(past, limit("LATER", 100, *later)))
+    cancel(market, "OLD")
+    market.send(make.limits(limit("YEAR", 5, *YEAR)))
+    patch(market, "U", amount="70")
+    assert figures(market.tso, "platform_use", "2027-05-31", "2027-06-01") == ["70", "0"]
+
+
 def test_a_negative_limit_covers_nothing(market):
     market.send(make.limits(limit("L", 100, *YEAR), limit("MINUS", -10, *YEAR)))
     draw(market, "U", "80", "2027-04-01", "2027-05-01")

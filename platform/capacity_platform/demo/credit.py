@@ -25,11 +25,11 @@ LIMITS = (
 )
 # Shipper, reference, amount, and in how many days it starts and ends.
 BOOKINGS = (
-    (ALDER, "BOOKING-1", "184250.5", 0, 365),
-    (BIRCH, "BOOKING-2", "152000", 0, None),
-    (ALDER, "BOOKING-3", "420000", 100, 190),
-    (ALDER, "BOOKING-4", "95000", 10, 40),
-    (DOGWOOD, "BOOKING-5", "140000", 0, 240),
+    (ALDER, "YEARLY-1", "184250.5", 0, 365),
+    (BIRCH, "DAILY-2", "152000", 0, None),
+    (ALDER, "QUARTERLY-3", "420000", 100, 190),
+    (ALDER, "MONTHLY-4", "95000", 10, 40),
+    (DOGWOOD, "SEASON-5", "140000", 0, 240),
 )
 CUT_SHORT = (DOGWOOD, "BANK-GUARANTEE", 400_000, 0, 150)
 
