@@ -39,6 +39,7 @@ class Answer:
 
 
 @transaction.atomic
+@audit.as_one("Ordered relief of a congestion")
 def order(
     *, congestion: Congestion, buy_back: BuyBack | None, actor: Actor, now: datetime
 ) -> Answer:
@@ -105,6 +106,7 @@ def _repeats(earlier: Congestion, congestion: Congestion, buy_back: BuyBack | No
 
 
 @transaction.atomic
+@audit.as_one("Revised a congestion")
 def revise(
     *,
     congestion: Congestion,
@@ -145,6 +147,7 @@ def reshare(*, congestion: Congestion, actor: Actor, now: datetime) -> bool:
 
 
 @transaction.atomic
+@audit.as_one("Lifted a congestion")
 def lift(*, congestion: Congestion, actor: Actor, now: datetime) -> None:
     """End it, whether or not anything is cut yet."""
     _take_turn(congestion, now)
@@ -156,6 +159,7 @@ def lift(*, congestion: Congestion, actor: Actor, now: datetime) -> None:
 
 
 @transaction.atomic
+@audit.as_one("Called off a congestion")
 def call_off(*, congestion: Congestion, actor: Actor, now: datetime) -> None:
     """Nothing is cut, and nothing more is bought."""
     lock(Lock.CONGESTION, congestion.turn)

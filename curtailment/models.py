@@ -263,11 +263,11 @@ class Notice(Summarised):
     """One version of what one recipient is told."""
 
     class State(models.TextChoices):
-        QUEUED = "queued", "On its way"
+        QUEUED = "queued", Message.State.QUEUED.label
         DELIVERED = "delivered"
         ACKNOWLEDGED = "acknowledged"
-        REFUSED = "refused"
-        FAILED = "failed"
+        REFUSED = "refused", Message.State.REJECTED.label
+        FAILED = "failed", Message.State.FAILED.label
         OVERDUE = "overdue"
         REPLACED = "replaced"
 

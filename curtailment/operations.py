@@ -120,6 +120,8 @@ def order_upkeep(
 ) -> None:
     _take_turn([curtailment])
     curtailment.require_standing(now)
+    if curtailment.keeps_up_to_date == keeps_up_to_date:
+        return
     curtailment.keeps_up_to_date = keeps_up_to_date
     curtailment.save(update_fields=["keeps_up_to_date"])
     action = "Ordered" if keeps_up_to_date else "Stopped"

@@ -97,10 +97,13 @@ def reshare(request: Request, pk: int) -> HttpResponse:
 @require_POST
 def order_upkeep(request: Request, pk: int) -> HttpResponse:
     curtailment = _visible(request, pk)
+    keeps_up = "stop" not in request.GET
+    if curtailment.keeps_up_to_date == keeps_up:
+        messages.info(request, f"That is already {'ordered' if keeps_up else 'stopped'}.")
     with refusals_flashed(request):
         operations.order_upkeep(
             curtailment=curtailment,
-            keeps_up_to_date="stop" not in request.GET,
+            keeps_up_to_date=keeps_up,
             actor=request.actor,
             now=timezone.now(),
         )
@@ -110,7 +113,7 @@ def order_upkeep(request: Request, pk: int) -> HttpResponse:
 @open_to(Audience.TSO, acting=True)
 def edit_remark(request: Request, pk: int) -> HttpResponse:
     curtailment = _visible(request, pk)
-    form = RemarkForm(initial={"remark": curtailment.remark}, **posted(request))
+    form = RemarkForm(initial={"remark": curtailment.remark}, watched=["remark"], **posted(request))
     if form.is_valid():
         tracking.change_remark(
             curtailment=curtailment, **form.cleaned_data, actor=request.actor, now=timezone.now()
@@ -134,7 +137,10 @@ def resend(request: Request, pk: int) -> HttpResponse:
 @open_to(*ISSUERS, acting=True)
 def telephone(request: Request, pk: int) -> HttpResponse:
     notice = get_object_or_404(Notice.objects.issued_by(request.actor), pk=pk)
-    form = TelephoneForm(**posted(request))
+    spoke_to = notice.telephoned_with or "nobody"
+    form = TelephoneForm(
+        facts={"The person who acknowledged by telephone": spoke_to}, **posted(request)
+    )
     if form.is_valid():
         with refusals_shown_on(form):
             tracking.record_telephone_call(

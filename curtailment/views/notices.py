@@ -12,6 +12,7 @@ from curtailment.models import Curtailment, Notice
 from curtailment.notices import tracking
 from curtailment.notices.comparison import compare, cut_ended_by, points_left_out
 from curtailment.notices.reasons import reasons_for
+from exchange.models import Message
 from exchange.outbound import outbox
 from registry.access import Request, open_to
 from registry.actors import PARTICIPANTS, Audience
@@ -67,6 +68,9 @@ def notice_behind(request: Request, pk: int, recipient: int) -> HttpResponse:
 @require_POST
 def acknowledge(request: Request, pk: int) -> HttpResponse:
     notice = get_object_or_404(Notice, pk=pk, recipient=request.actor.party)
+    if notice.message.state == Message.State.ACKNOWLEDGED:
+        messages.info(request, "Your company has already acknowledged this notice.")
+        return redirect(notice)
     with refusals_flashed(request):
         tracking.acknowledge(notice=notice, actor=request.actor, now=timezone.now())
         messages.success(request, f"{notice.curtailment.tso} has your acknowledgement.")

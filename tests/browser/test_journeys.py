@@ -136,7 +136,7 @@ def test_a_curtailment_from_dispatcher_to_acknowledgement_and_revision(visit, ma
     tso.click("Preview")
     tso.click("Send to 3 recipients")
     tso.sees("Version 2")
-    tso.row("Shipper A").to_contain_text("On its way")
+    tso.row("Shipper A").to_contain_text("Not yet delivered")
     shipper.open("/")
     shipper.sees("Read and acknowledge")
 

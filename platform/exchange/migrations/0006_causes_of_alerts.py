@@ -34,7 +34,7 @@ class Migration(migrations.Migration):
             name="state",
             field=models.CharField(
                 choices=[
-                    ("pending", "Pending"),
+                    ("pending", "Not yet delivered"),
                     ("delivered", "Delivered"),
                     ("failed", "Delivery failed"),
                     ("cleared", "Failed and cleared"),
@@ -54,7 +54,7 @@ class Migration(migrations.Migration):
                     ("refused", "Refused"),
                     ("unreadable", "Unreadable"),
                     ("error", "Not processed"),
-                    ("queued", "New"),
+                    ("queued", "Not yet delivered"),
                     ("delivered", "Delivered"),
                     ("failed", "Delivery failed"),
                     ("acknowledged", "Acknowledged"),

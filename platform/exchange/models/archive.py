@@ -79,7 +79,7 @@ class Message(models.Model):
         UNREADABLE = "unreadable"
         ERROR = "error", "Not processed"
         # Going out.
-        QUEUED = "queued", "New"
+        QUEUED = "queued", "Not yet delivered"
         DELIVERED = "delivered"
         FAILED = "failed", "Delivery failed"
         ACKNOWLEDGED = "acknowledged"

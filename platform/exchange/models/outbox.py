@@ -51,7 +51,7 @@ class Delivery(models.Model):
         AS4 = "as4", "AS4"
 
     class State(models.TextChoices):
-        PENDING = "pending"
+        PENDING = "pending", "Not yet delivered"
         DELIVERED = "delivered"
         FAILED = "failed", "Delivery failed"
         CLEARED = "cleared", "Failed and cleared"

@@ -3,6 +3,7 @@ from django.http import JsonResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 
+from registry import audit
 from registry.access import Request, open_to
 from registry.actors import Audience
 from registry.imports import KINDS, import_file
@@ -18,7 +19,14 @@ def import_registry(request: Request, kind: str) -> HttpResponseBase:
     columns = [column.name for column in KINDS[kind].columns]
     if "format" in request.GET:
         return download(request, kind, columns, [])
-    form = KINDS[kind].form(columns=KINDS[kind].columns, actor=request.actor, **posted(request))
+    own = {} if request.actor.is_operator else {"on_behalf_of": request.actor.party}
+    last_load = audit.latest(f"Loaded {kind}", **own)
+    form = KINDS[kind].form(
+        columns=KINDS[kind].columns,
+        actor=request.actor,
+        facts={"The last load": last_load},
+        **posted(request),
+    )
     report = None
     if form.is_valid():
         with form.loading(), progress_shown(request):

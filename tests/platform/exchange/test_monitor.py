@@ -1,3 +1,4 @@
+import re
 from collections import defaultdict
 
 import lxml.html
@@ -32,15 +33,15 @@ def test_a_participant_reads_its_messages_in_its_own_words(market):
     notice = Message.objects.mailbox_of(market.a.participant).latest("id")
     curtailment, specification = rows(market.a.web, "/mailbox/")
     assert ("From Grid" in curtailment, "From the platform" in specification) == (True, True)
-    assert curtailment.endswith("New")
+    assert curtailment.endswith("Not yet delivered")
     page = lxml.html.fromstring(market.a.page(notice.get_absolute_url()))
     assert (
         notice.identification not in page.findtext(".//title") + page.find(".//h1").text_content()
     )
-    assert [row.split()[-1] for row in rows(market.a.web, "/messages/")] == [
+    assert [re.search("[A-Z][a-z ]+$", row)[0] for row in rows(market.a.web, "/messages/")] == [
         "Delivered",
         "Received",
-        "New",
+        "Not yet delivered",
     ]
 
 
