@@ -33,6 +33,7 @@ class SpreadsheetForm(Form):
     previewed = forms.CharField(widget=forms.HiddenInput, required=False)
 
     content: bytes
+    changed_since_preview = ""
 
     def __init__(self, *, columns: Sequence[Column], actor: Actor, **kwargs: Any) -> None:
         super().__init__(**kwargs)
@@ -66,9 +67,14 @@ class SpreadsheetForm(Form):
             self.keep_the_file()
         return self.cleaned_data
 
+    def refuse_as_stale(self, changes: str) -> None:
+        """The file is kept, and previewed again."""
+        if not (self.cleaned_data.get("file") or self.again):
+            self.changed_since_preview = changes
+
     @property
     def is_confirmed(self) -> bool:
-        return not (self.cleaned_data["file"] or self.again)
+        return not (self.cleaned_data["file"] or self.again or self.changed_since_preview)
 
     @property
     def carried(self) -> str:
