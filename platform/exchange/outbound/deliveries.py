@@ -47,7 +47,8 @@ def claim(
     *, limit: int, batch_sizes: Mapping[str, int] | None = None, now: datetime
 ) -> list[Delivery]:
     """Lease the next deliveries of up to `limit` free lanes, the urgent ones first."""
-    if not (limit and FreeLanes(now).have_work()):
+    due = pending().filter(due_at__lte=now).exclude(leased_until__gt=now)
+    if not (limit and due.exists()):
         return []
     with transaction.atomic():
         lock(Lock.DELIVERY_CLAIMS)

@@ -38,16 +38,18 @@ class FreeLanes:
         held = list(leased.distinct())
         taken = {lane: transport for lane, transport, claimed_at in held if claimed_at}
         self._mails_in_flight = list(taken.values()).count(Delivery.Transport.EMAIL)
-        put_off = same_series(pending.filter(due_at__gt=now)).filter(id__lt=OuterRef("id"))
+        put_off = pending.filter(due_at__gt=now)
+        # The second test says it all. But alone it becomes a join, which PostgreSQL runs in
+        # quadratic time for as long as its statistics know nothing of a sudden backlog.
+        must_wait = Q(series__in=put_off.values("series")) & Exists(
+            same_series(put_off).filter(id__lt=OuterRef("id"))
+        )
         self._due = (
-            pending.filter(~Exists(put_off), due_at__lte=now)
+            pending.filter(~must_wait, due_at__lte=now)
             .exclude(lane__in=taken)
             # A receiver's Retry-After holds its whole lane, except for what is urgent.
             .exclude(lane__in={lane for lane, *_ in held} - taken.keys(), is_urgent=False)
         )
-
-    def have_work(self) -> bool:
-        return self._due.exists()
 
     def next_deliveries(self, *, lanes: int, batch_sizes: Mapping[str, int]) -> list[int]:
         """The ids, from this many lanes. A lane that has no batch size gives one."""
