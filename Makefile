@@ -74,4 +74,4 @@ bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks $(ONLY)
 
 soak: .venv/installed-dev
-	$(BIN)/python -m tests.soak --seconds $(DURATION) --seed $(SEED)
+	$(BIN)/python -m tests.soak --seconds $(DURATION) --seed $(SEED) $(if $(FAULTS),--faults $(FAULTS))

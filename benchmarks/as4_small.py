@@ -3,7 +3,6 @@
 import hashlib
 import os
 from collections.abc import Callable
-from statistics import median
 
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import padding
@@ -12,7 +11,7 @@ from lxml import etree
 
 import ebms
 import edigas
-from benchmarks.harness import Outcome, profile, seconds
+from benchmarks.harness import Outcome, compare, profile, seconds
 from tests.support import documents as make
 from tests.support.as4 import key_pair
 from tests.support.codes import A
@@ -55,10 +54,6 @@ def bare(message: ebms.Received) -> Callable[[], None]:
 def measure() -> Outcome:
     bid = edigas.write(make.bid(A, 1000, "1.25"))
     baseline = bare(round_trip(bid))
-    # In turns, so that both meet the same machine.
-    pairs = [(seconds(baseline), seconds(lambda: round_trip(bid))) for _ in range(500)]
-    base, ours = (median(each) * 1000 for each in zip(*pairs, strict=True))
+    times = compare((seconds(lambda: round_trip(bid)), seconds(baseline)) for _ in range(500))
     profile(lambda: [round_trip(bid) for _ in range(200)])
-    return Outcome(
-        f"{ours:.2f} ms / {base:.2f} ms = {ours / base:.1f}x", "at most 3x", ours <= 3 * base
-    )
+    return Outcome(str(times), "at most 3x", times.ratio <= 3)

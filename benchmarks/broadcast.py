@@ -1,7 +1,6 @@
 """A curtailment for 1,000 recipients, committed."""
 
 from functools import partial
-from statistics import median
 
 import edigas
 from benchmarks import harness
@@ -10,7 +9,6 @@ from exchange.models import Message
 from registry.models import Participant
 from tests.support import documents as make
 from tests.support.market import holding, load_holdings
-from tests.support.official import schema_errors
 
 
 def prepare(endpoint: str) -> tuple[Participant, list[bytes]]:
@@ -23,18 +21,12 @@ def prepare(endpoint: str) -> tuple[Participant, list[bytes]]:
 def measure() -> Outcome:
     # No worker runs here, so nothing is sent to this address.
     tso, (spare, *contents) = prepare("https://receiver.invalid")
-    ours = median(harness.seconds(partial(harness.send, content, tso)) for content in contents)
-    sent = [message.xml for message in Message.objects.filter(way="out").order_by("id")[:1000]]
 
-    def validate_and_insert() -> None:
-        assert not any(map(schema_errors, sent))
-        now = make.now()
-        Message.objects.bulk_create(
-            Message(participant=tso, created_at=now, content=each) for each in sent
-        )
+    def pair(content: bytes) -> tuple[float, float]:
+        ours = harness.seconds(partial(harness.send, content, tso))
+        sent = [each.xml for each in Message.objects.filter(way="out").order_by("-id")[:1000]]
+        return ours, harness.seconds(partial(harness.validate_and_insert, sent))
 
-    base = median(harness.seconds(validate_and_insert) for _ in range(5))
+    times = harness.compare(map(pair, contents))
     harness.profile(partial(harness.send, spare, tso))
-    return Outcome(
-        f"{ours:.2f} s / {base:.3f} s = {ours / base:.1f}x", "at most 10x", ours <= 10 * base
-    )
+    return Outcome(str(times), "at most 10x", times.ratio <= 10)

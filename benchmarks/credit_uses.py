@@ -5,7 +5,6 @@ from collections.abc import Callable
 from datetime import timedelta
 from decimal import Decimal
 from itertools import count
-from statistics import median
 
 from django.db import transaction
 
@@ -52,11 +51,9 @@ def drawing(tso: Participant, shipper: Participant, days: int) -> Callable[[], o
 
 def compare(baseline: Callable[[], object], work: Callable[[], object]) -> Outcome:
     harness.analyse()
-    runs = [(harness.seconds(baseline), harness.seconds(work)) for _ in range(51)]
-    base, ours = map(median, zip(*runs, strict=True))
+    times = harness.compare((harness.seconds(work), harness.seconds(baseline)) for _ in range(51))
     harness.profile(work)
-    measured = f"{1000 * ours:.1f} ms / {1000 * base:.1f} ms = {ours / base:.1f}x"
-    return Outcome(measured, "at most 2x", ours <= 2 * base)
+    return Outcome(str(times), "at most 2x", times.ratio <= 2)
 
 
 def _terms(shipper: Participant, first: int, until: int) -> dict:

@@ -1,5 +1,4 @@
 import cProfile
-import gc
 import os
 import pstats
 import time
@@ -50,7 +49,6 @@ def run(name: str) -> None:
 
 
 def seconds(work: Callable[[], object]) -> float:
-    gc.collect()  # So that it does not pay for the garbage of what ran before.
     started = time.perf_counter()
     work()
     return time.perf_counter() - started
@@ -65,7 +63,7 @@ class Comparison:
     ratio: float
 
     def __str__(self) -> str:
-        return f"{self.ours:.3f} s / {self.baseline:.3f} s = {self.ratio:.1f}x"
+        return f"{1000 * self.ours:.1f} ms / {1000 * self.baseline:.1f} ms = {self.ratio:.1f}x"
 
     def as_rates(self, count: int) -> str:
         return f"{count / self.ours:.0f}/s / {count / self.baseline:.0f}/s = {1 / self.ratio:.2f}"

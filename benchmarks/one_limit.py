@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from itertools import count
-from statistics import median
 
 import edigas
 from benchmarks import harness
@@ -32,11 +31,11 @@ def measure() -> Outcome:
 
         return take_and_review
 
-    tsos = tso_with(1000), tso_with(10_000)
+    small, large = tso_with(1000), tso_with(10_000)
     due_work.run_due()
     harness.analyse()
-    runs = [[harness.seconds(change_for(tso)) for tso in tsos] for _ in range(31)]
-    small, large = map(median, zip(*runs, strict=True))
-    harness.profile(change_for(tsos[1]))
-    measured = f"{1000 * large:.1f} ms / {1000 * small:.1f} ms = {large / small:.1f}x"
-    return Outcome(measured, "at most 2x", large <= 2 * small)
+    times = harness.compare(
+        (harness.seconds(change_for(large)), harness.seconds(change_for(small))) for _ in range(31)
+    )
+    harness.profile(change_for(large))
+    return Outcome(str(times), "at most 2x", times.ratio <= 2)

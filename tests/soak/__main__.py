@@ -17,6 +17,7 @@ def main():
     parser = argparse.ArgumentParser(prog="python -m tests.soak")
     parser.add_argument("--seconds", type=int, default=600, help="how long faults go on")
     parser.add_argument("--seed", type=int, default=1, help="decides each part's series of faults")
+    parser.add_argument("--faults", type=int, help="go on until this many; 0 checks lateness")
     options = parser.parse_args()
     folder = Path(tempfile.mkdtemp(prefix="capacity-soak-"))
     print(f"The platform logs to {folder}/platform/log")

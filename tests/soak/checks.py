@@ -11,6 +11,7 @@ from edigas.codes import DocumentCode
 from exchange.models import Message
 from positions.models import SoldBack
 from tests.support import official
+from tests.support.codes import TSO
 
 
 def compare(what, expected, found):
@@ -101,11 +102,13 @@ def curtailments(client):
     expected = [
         (each.identification, each.version)
         for each in _accepted(client, "12G", "AMG")
+        if each.issuer.code == TSO
         for _recipient in (each.points[0].accounts or [each.recipient])
     ]
-    notices = Notice.objects.values_list("curtailment__identification", "message__version")
+    own = Notice.objects.filter(curtailment__tso__eic=TSO)
+    notices = own.values_list("curtailment__identification", "message__version")
     yield from compare("notice", expected, notices)
-    for notice in Notice.objects.exclude(message__state=Message.State.ACKNOWLEDGED):
+    for notice in own.exclude(message__state=Message.State.ACKNOWLEDGED):
         yield f"{notice.message} is {notice.message.state}"
     yield from compare(
         "acknowledgement for the TSO",

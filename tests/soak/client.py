@@ -31,14 +31,14 @@ class Client:
         self.fetched = defaultdict(list)
         self.problems, self.retries = [], 0
 
-    def call(self, method, path, party, **options):
+    def call(self, method, path, party, *, timeout=6, **options):
         """The same again, to one server and then the other, until there is an answer."""
         options.setdefault("headers", {"Authorization": f"Bearer {self.platform.tokens[party]}"})
         give_up_at = time.monotonic() + PATIENCE
         while time.monotonic() < give_up_at:
             with suppress(httpx.TransportError):
                 url = urljoin(self.platform.urls[next(self.turns) % 2] + "/api/v1/", path)
-                response = self.platform.http.request(method, url, timeout=6, **options)
+                response = self.platform.http.request(method, url, timeout=timeout, **options)
                 if response.status_code < 500:
                     return response
                 if response.status_code != 503:
@@ -53,10 +53,10 @@ class Client:
             raise Surprise(f"{method} {path} answered {response.status_code}: {response.text}")
         return response
 
-    def send(self, document, *, may_be_late=False):
+    def send(self, document, *, may_be_late=False, **options):
         """Whether it was accepted."""
         send = self._send_by_as4 if document.issuer.code == self.partner.eic else self._post
-        answer = send(document)
+        answer = send(document, **options)
         if answer is None or answer.is_positive:
             self.accepted[edigas.write(document)] = document
             return True
@@ -64,9 +64,11 @@ class Client:
             return False
         raise Surprise(f"{document.identification} was refused: {answer.explanation}")
 
-    def _post(self, document):
+    def _post(self, document, **options):
         content, sender = edigas.write(document), document.issuer.code
-        response = self.expect([200, 204, 422], "POST", "documents/", sender, content=content)
+        response = self.expect(
+            [200, 204, 422], "POST", "documents/", sender, content=content, **options
+        )
         return edigas.read(response.content) if response.content else None
 
     def _send_by_as4(self, document):

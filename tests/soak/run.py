@@ -20,6 +20,8 @@ from exchange.outbound import deliveries
 from tests.soak import checks, stories
 from tests.soak.client import Client, Gateway, Inbox, Surprise
 from tests.soak.faults import PATIENCE, Service, Web, Worker
+from tests.soak.heavy import HEAVY_TSO, Heavy
+from tests.soak.lateness import Lateness
 from tests.support import documents as make
 from tests.support.codes import ADJACENT, OWN_POINT, POINT, SHIPPERS, TSO, A, B, C, D, E
 from tests.support.deployment import Deployment
@@ -31,10 +33,13 @@ BY_PUSH, BY_AS4, BY_MAIL, BY_MAILBOX = (TSO, ADJACENT, A, B), C, D, E
 # So that leases and locks pass on within the length of a fault.
 IMPATIENT = {"PLATFORM_SEND_TIMEOUT": "2", "PLATFORM_LOCK_TIMEOUT": "2"}
 MEAN_SECONDS_BETWEEN_STORIES = 5
+# Each has 365 rows in a load. Under faults, a load must fit between two of them.
+HEAVY_SHIPPERS, HEAVY_SHIPPERS_WHEN_CALM = 20, 100
 
 
-def soak(folder, postgres, redis, *, seconds, seed):
+def soak(folder, postgres, redis, *, seconds, seed, faults):
     """The problems found."""
+    is_calm = faults == 0
     with ExitStack() as stack:
         receiver, inbox = stack.enter_context(closing(Receiver())), Inbox()
         gateway = stack.enter_context(closing(Gateway(BY_AS4)))
@@ -47,10 +52,13 @@ def soak(folder, postgres, redis, *, seconds, seed):
             REDIS_URL=redis.url,
             EMAIL_URL=f"smtp://127.0.0.1:{mail_server.port}",
             PLATFORM_AS4_KEYS=key_folder(Path(settings.PLATFORM_AS4_KEYS)),
-            **IMPATIENT,
+            **({} if is_calm else IMPATIENT),
         )
         stack.callback(platform.stop)
         _set_up_market(platform, receiver, gateway)
+        heavy = Heavy(HEAVY_SHIPPERS_WHEN_CALM if is_calm else HEAVY_SHIPPERS)
+        platform.tokens[HEAVY_TSO] = heavy.token
+        connection.close()
         ours = [kind(f"{kind.__name__} {n}", platform) for kind in (Web, Worker) for n in (1, 2)]
         for part in ours:
             part.start()
@@ -58,8 +66,12 @@ def soak(folder, postgres, redis, *, seconds, seed):
         client = Client(platform, gateway)
         client.send(make.limits(*(make.limit(each, "SECURITY", 10**9) for each in SHIPPERS)))
 
-        _run_under_faults(client, parts, seconds, seed)
-        problems = [*_wait_for_calm(client), *client.problems]
+        lateness = Lateness()
+        if is_calm:
+            lateness.start()
+        _run(client, heavy, [] if is_calm else parts, seconds, faults, seed)
+        problems = [*_wait_for_calm(client), *client.problems, *heavy.problems(client)]
+        problems += lateness.problems() if is_calm else []
         for part in parts:
             part.note_if_dead()
             problems += part.problems
@@ -70,6 +82,7 @@ def soak(folder, postgres, redis, *, seconds, seed):
             problems += check(client)
         problems += chain.from_iterable(checks.arrivals(*each) for each in arrived.items())
         _print_figures(client, parts, arrived)
+        print(f"{heavy.versions} large loads and year-long cuts")
         return problems
 
 
@@ -94,10 +107,9 @@ def _set_up_market(platform, receiver, gateway):
         security_percent=10,
         security_framework="F",
     )
-    connection.close()
 
 
-def _run_under_faults(client, parts, seconds, seed):
+def _run(client, heavy, parts, seconds, wanted_faults, seed):
     stopping = threading.Event()
 
     def repeat(name, step):
@@ -111,15 +123,20 @@ def _run_under_faults(client, parts, seconds, seed):
                 client.problems.append(str(surprise))
 
     steps = {story.__name__: story for story in stories.STORIES}
+    steps["heavy"] = heavy.story
     steps["mailboxes"] = lambda client, number, chance: _read_mailboxes(client)
     with ThreadPoolExecutor(len(steps) + len(parts)) as pool:
         running = [pool.submit(repeat, *each) for each in steps.items()]
         running += [pool.submit(part.suffer, seed, stopping) for part in parts]
         try:
-            for passed in range(0, seconds, 60):
+            for passed in count():
                 faults = sum(part.suffered.total() for part in parts)
-                print(f"{passed} s: {faults} faults, {len(client.accepted)} documents", flush=True)
-                time.sleep(min(60, seconds - passed))
+                if faults >= wanted_faults if wanted_faults else passed >= seconds:
+                    break
+                if passed % 60 == 0:
+                    accepted = len(client.accepted)
+                    print(f"{passed} s: {faults} faults, {accepted} documents", flush=True)
+                time.sleep(1)
         finally:
             stopping.set()
     for each in running:
