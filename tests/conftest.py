@@ -32,11 +32,13 @@ def _uses_database(item):
 
 
 def pytest_addoption(parser):
-    parser.addoption("--fast", action="store_true", help="leave out servers, browsers and sweeps")
+    parser.addoption(
+        "--fast", action="store_true", help="leave out servers, browsers and slow tests"
+    )
 
 
 def _is_slow(item):
-    is_marked = any(map(item.get_closest_marker, ("processes", "browser", "sweep")))
+    is_marked = any(map(item.get_closest_marker, ("processes", "browser", "slow")))
     return is_marked or bool({"postgres", "redis"} & set(item.fixturenames))
 
 
@@ -55,8 +57,9 @@ def pytest_collection_modifyitems(config, items):
     config.hook.pytest_deselected(items=[item for item in items if not belongs(item)])
     items[:] = filter(belongs, items)
     # The long files go first, so that the workers finish together on the short ones.
-    slow = {item.path for item in items if _is_slow(item)}
-    items.sort(key=lambda item: item.path not in slow)
+    for marker in ("slow", "browser", "processes"):
+        files = {item.path for item in items if item.get_closest_marker(marker)}
+        items.sort(key=lambda item, files=files: item.path not in files)
 
 
 def pytest_terminal_summary(terminalreporter):

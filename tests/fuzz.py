@@ -26,8 +26,7 @@ with atheris.instrument_imports(include=["ebms", "edigas", "notation", "spreadsh
 
 import openpyxl
 
-from tests.platform.ebms import fuzzing
-from tests.support import samples_5_1
+from tests.support import ebms_fuzzing, samples_5_1
 from tests.support.strategies import random_node
 
 COLUMNS = [
@@ -89,7 +88,7 @@ SEEDS = {
         b"name,start,amount\nb,2027-01-31T05:00+01:00,7",
     ],
     xlsx: [PARTS[SHEET], PARTS[SHEET].replace(b"<f>1</f>", b"")],
-    **fuzzing.SEEDS,
+    **ebms_fuzzing.SEEDS,
 }
 
 if __name__ == "__main__":

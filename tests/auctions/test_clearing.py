@@ -1,5 +1,6 @@
 from decimal import Decimal
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -51,6 +52,7 @@ def test_the_earlier_claim_wins_a_tie():
     assert pro_rata(Decimal(10), [Decimal(7)] * 3) == [4, 3, 3]
 
 
+@pytest.mark.slow
 @many
 @given(offers(), quantities, st.none() | prices)
 def test_uniform_price(bids, wanted, cap):
@@ -62,6 +64,7 @@ def test_uniform_price(bids, wanted, cap):
         assert result.bought == min(wanted, supply)
 
 
+@pytest.mark.slow
 @many
 @given(offers(prices=st.just(Decimal(1))), quantities)
 def test_minimums_drop_bids_exactly_as_the_rule_reads(bids, wanted):
@@ -78,6 +81,7 @@ def test_minimums_drop_bids_exactly_as_the_rule_reads(bids, wanted):
     assert [awards[bid.key].quantity for bid in bids] == [shares.get(bid, 0) for bid in bids]
 
 
+@pytest.mark.slow
 @many
 @given(offers(prices=st.just(Decimal(1))), quantities)
 def test_first_come(bids, wanted):
@@ -87,6 +91,7 @@ def test_first_come(bids, wanted):
     assert earlier.awards.items() <= result.awards.items()
 
 
+@pytest.mark.slow
 @many
 @given(
     offers(minimums=False), quantities, st.none() | prices, st.integers(1, 12), st.integers(1, 5)

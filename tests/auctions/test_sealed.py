@@ -126,6 +126,7 @@ def what_the_tso_can_learn(market, clock):
     }
 
 
+@pytest.mark.slow
 def test_two_markets_that_differ_only_in_sealed_bids_look_the_same(secured, clock):
     assert secured.tso.web and all(party.token for party in secured.parties.values())
     start, seen = make.now(), []

@@ -170,6 +170,7 @@ class Play:
                 self.happened["right"] += 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(int(os.environ.get("SEEDS", 2))))
 def test_positions_and_notices_agree_with_the_model(market, clock, seed):
     play = Play(market, clock, seed)

@@ -96,6 +96,7 @@ def test_any_past_position_can_be_shown_and_traced(market, clock):
         LedgerEntry.objects.update(amount=Decimal(0))
 
 
+@pytest.mark.slow
 def test_ten_thousand_limits_take_queries_by_the_batch(market):
     document = make.limits(*(make.limit(A, f"L{number}", 1) for number in range(10_000)))
     assert limits_of(market.tso) == []

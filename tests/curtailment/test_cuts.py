@@ -35,6 +35,7 @@ def test_cuts_add_up_and_firm_goes_last(capacity, accounts):
         assert 0 <= left[name].interruptible <= held.interruptible
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("day", "hours"), [(date(2027, 3, 27), 23), (date(2027, 10, 30), 25)])
 def test_what_goes_out_adds_up_hour_by_hour_and_keeps_accounts_private(market, day, hours):
     start, point = edigas.gas_day(day).start, market.tso.participant.points.get(code=POINT)

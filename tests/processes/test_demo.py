@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.processes.test_manual import blocks
 from tests.support import needs
+from tests.support.manual import blocks
 
 pytestmark = pytest.mark.processes
 

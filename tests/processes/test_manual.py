@@ -7,12 +7,7 @@ from tests.support import documents as make
 from tests.support import needs
 from tests.support.codes import A
 from tests.support.deployment import names_of_settings
-
-MANUAL = (needs.ROOT / "docs" / "connecting.md").read_text()
-
-
-def blocks(language):
-    return re.findall(rf"```{language}\n(.*?)```", MANUAL, re.DOTALL)
+from tests.support.manual import blocks
 
 
 def test_the_signature_example_tells_a_real_push_from_an_altered_one(market, receiver):

@@ -59,7 +59,7 @@ def refusals_rendered_once(monkeypatch):
 
 
 @pytest.mark.sqlite
-@pytest.mark.sweep
+@pytest.mark.slow
 def test_every_route_admits_exactly_those_in_the_table(market, busy, refusals_rendered_once):
     callers, wrong = clients(market), []
     for methods, template, expected in ROWS:

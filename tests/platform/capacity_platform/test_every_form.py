@@ -10,7 +10,7 @@ from django.db import transaction
 from django.urls import URLResolver, get_resolver, resolve
 
 from registry.models import AuditEntry, Participant
-from tests.platform.capacity_platform.changing_forms import CASES, NOTHING_CHANGES
+from tests.support.changing_forms import CASES, NOTHING_CHANGES
 from tests.support.every_form import Adds, Edits, Tab, everything_stored, said_on
 
 TOO_LATE = "already|since you opened|after you opened|meanwhile|Repeated|has this|of this name"

@@ -105,6 +105,7 @@ def add_strangers():
     return make.limits(*(make.limit(each, "ONE", 1, used=1) for each in shippers))
 
 
+@pytest.mark.slow
 def test_no_handler_and_no_due_work_reads_what_it_does_not_use(market, clock):
     market.a.change(endpoint="https://receiver.invalid")
     clock.move(make.day(3).start + 3 * make.HOUR)

@@ -32,6 +32,7 @@ def pages(busy, letters="OTS"):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.sqlite
 def test_names_stay_text_everywhere(market, busy, clock, mailoutbox):
     Participant.objects.update(name=HOSTILE, email="all@test.example")
@@ -63,7 +64,7 @@ def test_names_stay_text_everywhere(market, busy, clock, mailoutbox):
     assert {mail.content_subtype for mail in mailoutbox if HOSTILE in mail.body} == {"plain"}
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 def test_no_query_string_crashes_a_page(market, busy):
     values = (
         "\x00",
@@ -87,6 +88,7 @@ def test_no_query_string_crashes_a_page(market, busy):
                 break  # Nothing looked at the query, so other values can make no difference.
 
 
+@pytest.mark.slow
 def test_list_pages_take_no_more_queries_for_more_rows(market, busy):
     callers = clients(market)
     lists = [
@@ -169,6 +171,7 @@ def test_no_number_in_a_path_crashes_a_page(market, busy):
             assert response.status_code == 404, template
 
 
+@pytest.mark.slow
 def test_periods_until_further_notice_can_be_shown_and_edited(market, busy):
     forever = Interval(make.day(2).start, datetime(9999, 12, 31, 23, 59, tzinfo=UTC))
     market.send(

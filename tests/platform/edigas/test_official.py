@@ -26,6 +26,7 @@ def test_the_judge_can_refuse():
     assert official.schema_errors(official.example("AUCBID-ALN", ALN="XXX"))
 
 
+@pytest.mark.slow
 def test_we_refuse_whatever_the_schema_refuses():
     needs.official_files()
     refused = []

@@ -44,6 +44,7 @@ def test_a_refusal_shows_as_refused_and_reaches_the_tso(market, endpoint, status
     ]
 
 
+@pytest.mark.slow
 def test_only_the_receivers_own_whole_acknowledgement_counts(market, endpoint, clock):
     def cut_off(arrival):
         whole = acknowledgement(arrival)
