@@ -50,7 +50,8 @@ class Moments:
                 own = zip(context.moments, cells, strict=True)
                 filled = {column: self._written(cell) for column, cell in own if cell}
                 self.unzoned.update(c for c, each in filled.items() if each.clock and not each.zone)
-                self.periods.setdefault(period := tuple(filled.values()), number)
+                # A third time, such as when to notify, is no edge of the period.
+                self.periods.setdefault(period := tuple(filled.values())[:2], number)
                 if _is_whole_days(period):
                     self.whole_days.add(cells)
         self.has_hours = any(map(_has_hours, self.periods))

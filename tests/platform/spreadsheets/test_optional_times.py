@@ -63,3 +63,16 @@ def test_an_order_that_no_date_proves_is_a_warning(cells):
     assert read_rows(text([*HEADER, "signed_at"], cells), SIGNED).reading.warnings == [
         'No date proves the order: "02/03/2027" is read as 2 March 2027.'
     ]
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "words"),
+    [
+        ("1/1/2027", "4/1/2027", "month first"),
+        ("2027-02-01 00:00", "2027-03-01 00:00", "ambiguous"),
+    ],
+)
+def test_a_third_time_leaves_the_doubts_about_the_period(start, end, words):
+    columns = [*CAPACITY, Column("notify_at", parse_moment, required=False)]
+    content = text([*HEADER, "notify_at"], [*row(start=start, end=end), "2026-12-01 14:00"])
+    assert words in refusal(content, columns)
