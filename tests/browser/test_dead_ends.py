@@ -5,6 +5,7 @@ from allauth.mfa.totp.internal.auth import TOTP, generate_totp_secret
 from django.db import connections
 from playwright.sync_api import expect
 
+from auctions.models import Auction
 from exchange.models import Delivery
 from exchange.outbound import courier
 from tests.support import documents as make
@@ -68,3 +69,6 @@ def test_an_operator_gets_everyone_out(visit, market, receiver, clock):
     tso.click("Send")
     tso.sees("A spreadsheet goes to the page for what it holds")
     tso.fits()
+    tso.upload("request.xml", Auction.objects.get().request.xml)
+    tso.click("Send")
+    tso.reads("Repeated: Reverse auction request")

@@ -46,3 +46,19 @@ def test_back_and_send_makes_no_second_auction_and_no_second_bid(visit, market):
         shipper.fill(quantity="10", price="2")
         shipper.click("Send the bid")
         shipper.reads(f"You offer{offered}")
+
+
+def test_a_stale_amendment_says_what_has_changed_and_keeps_what_was_typed(visit, market):
+    later = make.Interval(make.minute(60), make.minute(120))
+    market.send(make.request(bidding=later))
+    tso = visit(market.tso.user, at=f"{Auction.objects.get().get_absolute_url()}amend/")
+    expect(tso.page.locator("[name=publish_at_time]")).to_be_disabled()
+    tso.fill(cap="3")
+    market.send(make.request(bidding=later, version=2, quantity=800))
+    tso.click("Preview")
+    tso.sees("and is now 800. What you typed is kept")
+    tso.fits("stale")
+    tso.click("Preview")
+    tso.click("Send the request")
+    tso.reads("The auction is amended")
+    assert Auction.objects.values_list("quantity", "cap").get() == (800, 3)

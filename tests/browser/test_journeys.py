@@ -188,7 +188,7 @@ def test_first_run_from_an_empty_database_to_a_first_auction(visit, clock, capsy
     for path, words in (
         ("/messages/", "Trader"),
         ("/audit/", "Added a point"),
-        ("/deliveries/", "Everything"),
+        ("/deliveries/", "No delivery is outstanding"),
     ):
         operator.open(path)
         operator.sees(words)
