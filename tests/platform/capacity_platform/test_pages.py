@@ -151,9 +151,9 @@ def test_readiness_and_metrics_tell_how_far_behind_the_platform_is(
     market.send(make.request(), make.request("LATER", publish_at=make.minute(1)))
     market.tso.post(b"rubbish")
     clock.move(seconds=90)
-    assert client.get("/readyz").status_code == 503
+    assert client.get("/readyz").json()["status"] == "no worker"
     uptime.beat(uptime.Kind.WORKER, now=make.now())
-    assert client.get("/readyz").status_code == 200
+    assert client.get("/readyz").json() == {"status": "late", "workers": 1, "seconds_late": 30}
     assert client.get("/metrics", headers={"Authorization": "Bearer wrong"}).status_code == 401
     lines = text_of(client.get("/metrics", headers={"Authorization": "Bearer secret"})).splitlines()
     assert {
