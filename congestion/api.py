@@ -18,6 +18,8 @@ from curtailment.forms.board import MAX_REMARK
 from curtailment.models import CurtailmentSettings
 from edigas.codes import CURRENCIES, EURO, Cause, Code, Direction, Mechanism, Reason, Unit
 from edigas.faults import Refusal, quoted
+from outages.forms import parse_reason
+from outages.models import OutageSettings
 from positions.ceilings import Basis
 from registry.actors import Audience
 from registry.api.access import actor_of
@@ -30,6 +32,17 @@ class CodeField(serializers.ChoiceField):
 
     def to_internal_value(self, data: Any) -> Code:
         return self.codes(super().to_internal_value(data))
+
+
+class ReasonField(serializers.CharField):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(allow_blank=True, help_text="For the public.", **kwargs)
+
+    def to_internal_value(self, data: Any) -> str:
+        try:
+            return parse_reason(super().to_internal_value(data))
+        except ValueError as error:
+            raise serializers.ValidationError(str(error)) from None
 
 
 def _on_a_minute(moment: Any) -> None:
@@ -59,7 +72,9 @@ class CongestionOrderSerializer(serializers.Serializer):
     end = MomentField(validators=[_on_a_minute])
     capacity = AmountField(validators=[_not_negative], help_text="Firm and interruptible together.")
     unit = CodeField(Unit, default=Unit.KWH_PER_HOUR)
-    cause = CodeField(Cause, default=Cause.UNPLANNED)
+    cause = CodeField(
+        Cause, required=False, help_text="By default planned with `notify_at`, and else not."
+    )
     basis = serializers.ChoiceField(
         [each.value for each in Basis],
         default=Basis.HELD.value,
@@ -67,12 +82,23 @@ class CongestionOrderSerializer(serializers.Serializer):
     )
     remark = serializers.CharField(max_length=MAX_REMARK, allow_blank=True, default="")
     keeps_up_to_date = serializers.BooleanField(required=False)
-    buy_back = BuyBackSerializer(required=False, help_text="Without it, the cut goes out now.")
+    publish = serializers.BooleanField(
+        required=False, help_text="By default, as your settings say."
+    )
+    reason = ReasonField(default="")
+    notify_at = MomentField(
+        required=False, allow_null=True, help_text="When the cut is worked out and sent."
+    )
+    buy_back = BuyBackSerializer(required=False, help_text="The cut then waits for the auction.")
 
 
 class CongestionRevisionSerializer(serializers.Serializer):
     capacity = AmountField(required=False, validators=[_not_negative])
+    start = MomentField(required=False, validators=[_on_a_minute], help_text="Until it has begun.")
     end = MomentField(required=False, validators=[_on_a_minute])
+    publish = serializers.BooleanField(required=False, help_text="It cannot be undone.")
+    reason = ReasonField(required=False)
+    notify_at = MomentField(required=False, help_text="Until the cut is due.")
 
 
 class CongestionSerializer(ModelSerializer):
@@ -82,13 +108,15 @@ class CongestionSerializer(ModelSerializer):
         source="sent_curtailment.pk", allow_null=True, help_text="Null until anything is cut."
     )
     is_out_of_date = serializers.BooleanField()
+    publish = serializers.BooleanField(source="is_published")
+    reason = serializers.CharField(source="public_reason")
 
     class Meta:
         model = Congestion
         fields = [
             "id", "reference", "point", "direction", "start", "end", "capacity", "unit", "state",
             "interruptible_over", "firm_over", "auction", "curtailment", "trouble", "basis",
-            "is_out_of_date",
+            "is_out_of_date", "publish", "reason", "notify_at",
         ]  # fmt: skip
 
 
@@ -122,7 +150,7 @@ class Congestions(generics.ListAPIView):
         return Congestion.objects.visible_to(actor_of(self.request)).for_listing()
 
     @extend_schema(
-        description="Bring a point down to a new total, at once or after a buy-back. "
+        description="Bring a point down to a new total: at once, later or after a buy-back. "
         "Safe to repeat.",
         request=CongestionOrderSerializer,
         responses={
@@ -136,6 +164,8 @@ class Congestions(generics.ListAPIView):
         if (point := actor.party.points.filter(code=code).first()) is None:
             raise Refusal(Reason.UNKNOWN_POINT, f"{quoted(code)} is none of your points.")
         terms.setdefault("keeps_up_to_date", CurtailmentSettings.of(actor.party).keeps_up_to_date)
+        terms.setdefault("cause", Cause.PLANNED if terms.get("notify_at") else Cause.UNPLANNED)
+        terms["publishes"] = terms.pop("publish", OutageSettings.of(actor.party).publishes)
         answer = ordering.order(
             congestion=Congestion(tso=actor.party, point=point, **terms),
             buy_back=BuyBack(**buy_back) if buy_back else None,
@@ -168,6 +198,22 @@ class CongestionProgress(APIView):
         )
 
 
+class BuyBackFirst(APIView):
+    """Open a buy-back for planned work whose cut is not due yet."""
+
+    audiences = (Audience.TSO,)
+
+    @extend_schema(request=BuyBackSerializer, responses=CongestionAnswerSerializer)
+    def post(self, request: Request, pk: int) -> Response:
+        congestion, terms = _own(request, pk), validated(BuyBackSerializer, request.data)
+        actor, now = actor_of(request), timezone.now()
+        return _answered(
+            ordering.buy_back_first(
+                congestion=congestion, buy_back=BuyBack(**terms), actor=actor, now=now
+            )
+        )
+
+
 class Reshare(APIView):
     """Send fresh shares to those whose figures change, or the first if nothing was cut so far."""
 
@@ -193,7 +239,7 @@ class Lift(APIView):
 
 
 class CallOff(APIView):
-    """Cancel the auction, and cut nothing."""
+    """Cancel any auction, and cut nothing."""
 
     audiences = (Audience.TSO,)
 

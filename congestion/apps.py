@@ -5,9 +5,12 @@ class CongestionConfig(AppConfig):
     name = "congestion"
 
     def ready(self) -> None:
-        from congestion import settling
+        from congestion import emails, settling
         from exchange.jobs import due_work
+        from outages import publishing
         from positions import changes
 
         due_work.register(settling.SETTLE, settling.settle_by_id)
+        due_work.register(emails.MAIL, emails.mail_news)
+        publishing.listen(emails.note_news)
         changes.listen(settling.after_a_change)

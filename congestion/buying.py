@@ -40,6 +40,14 @@ class BuyBack:
         return not self.only_waits and (self.quantity is not None or bool(need.to_buy))
 
 
+def require_none_yet(congestion: Congestion) -> None:
+    if not congestion.is_waiting:
+        raise Refusal(Reason.AFTER_DEADLINE, f"{congestion} is already settled.")
+    if congestion.auction:
+        message = f"{congestion} already has its buy-back, {congestion.auction}."
+        raise Refusal(Reason.SEMANTIC, f"{message} For more, request an auction.")
+
+
 def check(congestion: Congestion, buy_back: BuyBack, need: Need, now: datetime) -> None:
     if not need.firm_over:
         raise Refusal(Reason.WRONG_QUANTITY, "No firm capacity is over, so none need be bought.")
@@ -60,6 +68,8 @@ def warnings_of(congestion: Congestion, buy_back: BuyBack, need: Need) -> Iterat
     elif others and need.to_buy < need.firm_over:
         yield f"Beside {others}, only {left} is still needed. The cut waits for all of them."
     in_time = CurtailmentSettings.of(congestion.tso).first_hour_in_time(buy_back.ends_at)
+    if congestion.notify_at and congestion.notify_at < buy_back.ends_at:
+        yield f"The cut was due on {formats.moment(congestion.notify_at)}, and waits for this."
     if congestion.start < in_time:
         yield (
             "A cut after this auction would come with less than the lead time. The first hour that "

@@ -6,6 +6,8 @@ from datetime import datetime
 from decimal import Decimal
 from functools import cached_property
 
+from django.db.models import QuerySet
+
 from auctions.models import Auction
 from congestion.models import Congestion
 from curtailment import operations
@@ -16,7 +18,27 @@ from edigas.faults import Refusal
 from edigas.intervals import Interval
 from positions.parts import Held
 from positions.timeline import stretches_of
+from registry.models import Point
 from registry.quantities import ZERO, in_unit, per_day, total
+
+
+def require_holdings(point: Point) -> None:
+    if not point.has_holdings:
+        raise Refusal(
+            Reason.SEMANTIC,
+            f"No holdings are loaded for {point}, so nothing says how much is over. Load "
+            "them, or curtail its total.",
+        )
+
+
+def buy_backs_beside(congestion: Congestion) -> QuerySet[Auction]:
+    auctions = Auction.objects.unfinished().filter(
+        overlapping(congestion.period),
+        point=congestion.point_id,
+        direction=congestion.direction,
+        availability=Availability.FIRM,
+    )
+    return auctions.order_by("id")
 
 
 @dataclass(frozen=True)
@@ -36,21 +58,10 @@ class Need:
 
     @classmethod
     def of(cls, congestion: Congestion, now: datetime) -> "Need":
-        point, unit = congestion.point, congestion.unit
-        if not point.has_holdings:
-            raise Refusal(
-                Reason.SEMANTIC,
-                f"No holdings are loaded for {point}, so nothing says how much is over. Load "
-                "them, or curtail its total.",
-            )
-        auctions = Auction.objects.unfinished().filter(
-            overlapping(congestion.period),
-            point=point,
-            direction=congestion.direction,
-            availability=Availability.FIRM,
-        )
+        require_holdings(congestion.point)
+        unit = congestion.unit
         # First, so that an auction that closes meanwhile is not missed in both.
-        open_buy_backs = list(auctions.order_by("id"))
+        open_buy_backs = list(buy_backs_beside(congestion))
         draft = operations.draft(congestion.request(), tso=congestion.tso, now=now)
         return cls(draft, open_buy_backs, per_day(congestion.capacity, unit), unit)
 

@@ -1,30 +1,37 @@
 """What a dispatcher does with a congestion: order it, revise it, share it afresh and end it."""
 
 import hashlib
+from collections.abc import Mapping
+from copy import copy
 from dataclasses import astuple, dataclass, field, replace
 from datetime import datetime
 from decimal import Decimal
 from operator import attrgetter
+from typing import Any
 
 from django.db import transaction
 
 from auctions import lifecycle
 from auctions.locking import locked
-from congestion import buying, settling
+from congestion import announcing, buying, settling
 from congestion.buying import BuyBack
 from congestion.models import Congestion
 from congestion.need import Need
 from curtailment import operations
+from curtailment.models import Curtailment
 from database.locks import Lock, lock
 from edigas.codes import Reason
 from edigas.faults import Refusal, quoted
 from edigas.values import plain
 from exchange.jobs import due_work
+from positions.timeline import minute_of
 from registry import audit
 from registry.actors import Actor
+from registry.quantities import ZERO
 from ui import formats
 
 State = Congestion.State
+_OF_THE_TOTAL = {"capacity", "start", "end"}
 _terms_of = attrgetter(
     "point_id", "direction", "start", "end", "capacity", "unit", "cause", "basis"
 )
@@ -43,7 +50,7 @@ class Answer:
 def order(
     *, congestion: Congestion, buy_back: BuyBack | None, actor: Actor, now: datetime
 ) -> Answer:
-    """Buy back first, or cut now. A repeat has no second effect."""
+    """Cut now, at `notify_at`, or after a buy-back. A repeat has no second effect."""
     lock(Lock.CONGESTION, congestion.turn)
     congestion.digest = _digest(congestion, buy_back)
     same = Congestion.objects.filter(tso=congestion.tso, reference=congestion.reference)
@@ -54,23 +61,43 @@ def order(
         return Answer(earlier)
     if congestion.end <= now:
         raise Refusal(Reason.BAD_PERIOD, "That period is over. Give one that has not ended.")
-    if buy_back:
-        lock(Lock.BUY_BACKS, congestion.point_id)
-    need = Need.of(congestion, now)
-    congestion.firm_over, congestion.interruptible_over = need.firm_over, need.interruptible_over
     congestion.ordered_by, congestion.ordered_at = actor.name, now
-    if buy_back:
-        warnings = _buy_first(congestion, buy_back, need, actor, now)
+    if buy_back or congestion.notify_at:
+        warnings = _announce(congestion, buy_back, actor, now)
     else:
+        _work_out_need(congestion, now)
+        congestion.save()
         warnings = settling.cut_what_is_over(congestion, congestion.period, actor=actor, now=now)
-    choice = "Buy back first" if buy_back else "Cut now"
+    choice = "Buy back first" if buy_back else "Cut later" if congestion.notify_at else "Cut now"
     audit.record(actor, "Ordered relief of a congestion", f"{congestion}: {choice}")
     return Answer(congestion, warnings, is_new=True)
 
 
-def _buy_first(
-    congestion: Congestion, buy_back: BuyBack, need: Need, actor: Actor, now: datetime
+def _announce(
+    congestion: Congestion, buy_back: BuyBack | None, actor: Actor, now: datetime
 ) -> list[str]:
+    warnings = announcing.check(congestion, now)
+    if buy_back:
+        lock(Lock.BUY_BACKS, congestion.point_id)
+        warnings += _buy_first(congestion, buy_back, actor, now)
+    else:
+        congestion.firm_over = congestion.interruptible_over = ZERO
+        if congestion.point.has_holdings:
+            _work_out_need(congestion, now)
+        congestion.save()
+        settling.schedule(congestion, now)
+    announcing.publish(congestion, now)
+    return warnings
+
+
+def _work_out_need(congestion: Congestion, now: datetime) -> Need:
+    need = Need.of(congestion, now)
+    congestion.firm_over, congestion.interruptible_over = need.firm_over, need.interruptible_over
+    return need
+
+
+def _buy_first(congestion: Congestion, buy_back: BuyBack, actor: Actor, now: datetime) -> list[str]:
+    need = _work_out_need(congestion, now)
     buying.check(congestion, buy_back, need, now)
     if buy_back.opens_an_auction(need):
         congestion.auction = buying.open_auction(congestion, buy_back, need, actor=actor, now=now)
@@ -83,6 +110,7 @@ def _buy_first(
 def _digest(congestion: Congestion, buy_back: BuyBack | None) -> str:
     """Of the order as it was given, which later revisions do not change."""
     terms = (*_terms_of(congestion), *(astuple(buy_back) if buy_back else ()))
+    terms += (congestion.notify_at, congestion.publishes, congestion.reason)
     spelt = [
         plain(each)
         if isinstance(each, Decimal)
@@ -106,41 +134,79 @@ def _repeats(earlier: Congestion, congestion: Congestion, buy_back: BuyBack | No
 
 
 @transaction.atomic
-@audit.as_one("Revised a congestion")
-def revise(
-    *,
-    congestion: Congestion,
-    actor: Actor,
-    now: datetime,
-    capacity: Decimal | None = None,
-    end: datetime | None = None,
+@audit.as_one("Ordered a buy-back for a congestion")
+def buy_back_first(
+    *, congestion: Congestion, buy_back: BuyBack, actor: Actor, now: datetime
 ) -> Answer:
+    """For planned work, any time before its cut."""
     _take_turn(congestion, now)
-    congestion.capacity = congestion.capacity if capacity is None else capacity
-    congestion.end = end or congestion.end
-    if congestion.end <= max(now, congestion.start):
-        message = "The end must be in the future, and after the start. To end it now, lift it."
-        raise Refusal(Reason.BAD_PERIOD, message)
-    warnings = []
-    if curtailment := congestion.curtailment:
-        asked = congestion.request()
-        order, dropped = asked.order.after(curtailment.order)
-        asked = replace(asked, order=order, remark=curtailment.remark, keeps_up_to_date=None)
-        warnings += operations.about_dropped_figures(dropped, now)
-        warnings += operations.revise(asked, curtailment=curtailment, actor=actor, now=now).warnings
-    elif (auction := congestion.auction) and not auction.is_finished:
-        need = formats.with_unit(Need.of(congestion, now).firm_over, congestion.unit)
-        warnings.append(f"{auction} goes on as it was. The firm capacity over is now {need}.")
-    congestion.save()
-    total = formats.with_unit(congestion.capacity, congestion.unit)
-    audit.record(actor, "Revised a congestion", f"{congestion}: {total}, {congestion.period}")
+    buying.require_none_yet(congestion)
+    lock(Lock.BUY_BACKS, congestion.point_id)
+    warnings = _buy_first(congestion, buy_back, actor, now)
+    audit.record(actor, "Ordered a buy-back for a congestion", congestion)
     return Answer(congestion, warnings)
 
 
 @transaction.atomic
-def reshare(*, congestion: Congestion, actor: Actor, now: datetime) -> bool:
-    """Whether there was anything to send. Before the cut is worked out, there never is."""
+@audit.as_one("Revised a congestion")
+def revise(*, congestion: Congestion, actor: Actor, now: datetime, **changes: Any) -> Answer:
+    """`changes` has some of `Congestion.revisable_terms`."""
     _take_turn(congestion, now)
+    warnings, has_new_total = amend(congestion, changes, now), changes.keys() & _OF_THE_TOTAL
+    if congestion.curtailment:
+        warnings += _revise_cut(congestion, congestion.curtailment, bool(has_new_total), actor, now)
+    elif has_new_total and congestion.point.has_holdings:
+        need = formats.with_unit(_work_out_need(congestion, now).firm_over, congestion.unit)
+        if (auction := congestion.auction) and not auction.is_finished:
+            warnings.append(f"{auction} goes on as it was. The firm capacity over is now {need}.")
+    congestion.save()
+    if congestion.is_waiting:
+        settling.schedule(congestion, now)
+    if not congestion.curtailment:
+        announcing.publish(congestion, now)
+    said = ", ".join(f"{name} {value}" for name, value in changes.items())
+    audit.record(actor, "Revised a congestion", f"{congestion}: {said}")
+    return Answer(congestion, warnings)
+
+
+def amend(congestion: Congestion, changes: Mapping[str, Any], now: datetime) -> list[str]:
+    """Put the changes on it and check them, but store nothing. Returns warnings."""
+    before, changes = copy(congestion), congestion.differences(changes)
+    if "notify_at" in changes and not congestion.is_waiting:
+        raise Refusal(Reason.AFTER_DEADLINE, f"The cut of {congestion} was due already.")
+    if "start" in changes and min(before.start, changes["start"]) < minute_of(now):
+        raise Refusal(Reason.BAD_PERIOD, "A start cannot be moved from or into the past.")
+    if changes.get("publish") is False:
+        raise Refusal(Reason.SEMANTIC, "What is published stays so. To end it, lift it.")
+    for name, value in (congestion.revisable_terms | changes).items():
+        setattr(congestion, "publishes" if name == "publish" else name, value)
+    if congestion.end <= max(now, congestion.start):
+        message = "The end must be in the future, and after the start. To end it now, lift it."
+        raise Refusal(Reason.BAD_PERIOD, message)
+    return announcing.check(congestion, now, before) if congestion.is_waiting else []
+
+
+def _revise_cut(
+    congestion: Congestion, cut: Curtailment, has_new_total: bool, actor: Actor, now: datetime
+) -> list[str]:
+    asked = congestion.request()
+    if has_new_total:
+        order, dropped = asked.order.after(cut.order)
+        asked = replace(asked, order=order, remark=cut.remark, keeps_up_to_date=None)
+        done = operations.revise(asked, curtailment=cut, actor=actor, now=now)
+        return [*operations.about_dropped_figures(dropped, now), *done.warnings]
+    if asked.publicity:
+        return operations.publish(curtailment=cut, publicity=asked.publicity, now=now)
+    return []
+
+
+@transaction.atomic
+def reshare(*, congestion: Congestion, actor: Actor, now: datetime) -> bool:
+    """Whether there was anything to send. Before the cut is due, there never is."""
+    _take_turn(congestion, now)
+    if congestion.has_failed:
+        settling.try_again(congestion, actor=actor, now=now)
+        return congestion.sent_curtailment is not None
     if congestion.curtailment is None:
         return False
     return operations.reshare(curtailment=congestion.curtailment, actor=actor, now=now)
@@ -164,7 +230,7 @@ def call_off(*, congestion: Congestion, actor: Actor, now: datetime) -> None:
     """Nothing is cut, and nothing more is bought."""
     lock(Lock.CONGESTION, congestion.turn)
     congestion.refresh_from_db()
-    if not congestion.is_buying:
+    if not (congestion.is_waiting or congestion.has_failed):
         raise Refusal(
             Reason.AFTER_DEADLINE, f"{congestion} is already settled. To end it, lift it."
         )
@@ -178,6 +244,7 @@ def _stop(congestion: Congestion, state: Congestion.State, now: datetime) -> Non
     if congestion.auction_id and not (auction := locked(congestion.auction_id)).is_finished:
         lifecycle.cancel(auction, reason="The congestion is over.", now=now)
     due_work.unschedule(settling.SETTLE, congestion.pk)
+    announcing.withdraw(congestion, now)
 
 
 def _take_turn(congestion: Congestion, now: datetime) -> None:

@@ -1,10 +1,12 @@
-"""Cutting what is still over once the buy-backs are done."""
+"""Cutting what is still over, at the planned time and once the buy-backs are done."""
 
+import logging
 from datetime import datetime, timedelta
 
-from django.db import transaction
+from django.db import InterfaceError, OperationalError, transaction
 
 from congestion.models import Congestion
+from congestion.need import buy_backs_beside, require_holdings
 from curtailment import operations
 from database.locks import Lock, lock
 from edigas.codes import Reason
@@ -18,15 +20,23 @@ from positions.timeline import from_now_on, overlap
 from registry.actors import Actor
 from ui import formats
 
+logger = logging.getLogger(__name__)
+
 SETTLE = "congestion.settle"
 State = Congestion.State
 _LOOK_AGAIN = timedelta(minutes=1)
+NOT_CUT = alerts.Trouble(
+    "congestion not cut", lambda: Congestion.objects.filter(state=State.FAILED)
+)
 
 
 def schedule(congestion: Congestion, now: datetime) -> None:
     """Whatever becomes of the auctions, the point is down to its total in time."""
     ends = [max(each.ends_at, now + _LOOK_AGAIN) for each in congestion.open_auctions()]
-    due_work.schedule(SETTLE, congestion.pk, due_at=min(congestion.start, max(ends, default=now)))
+    congestion.state = State.PLANNED if congestion.notify_at and not ends else State.BUYING
+    congestion.save(update_fields=["state"])
+    due_at = min(congestion.start, max([congestion.notify_at or now, *ends]))
+    due_work.schedule(SETTLE, congestion.pk, due_at=due_at)
 
 
 def after_a_change(change: Change) -> None:
@@ -47,23 +57,50 @@ def settle_by_id(congestion_id: int, now: datetime) -> None:
     if congestion.state == State.RELIEVED and not (congestion.curtailment or ahead.is_empty):
         # An earlier release forgot a total that had nothing to cut.
         cut_what_is_over(congestion, ahead, actor=actor, now=now, quietly=True)
-    elif congestion.is_buying and now < congestion.start and congestion.open_auctions():
+    elif congestion.is_waiting and _must_wait(congestion, now):
         schedule(congestion, now)
-    elif congestion.is_buying:
+    elif congestion.is_waiting:
         _settle(congestion, ahead, actor, now)
+
+
+def _must_wait(congestion: Congestion, now: datetime) -> bool:
+    if congestion.start <= now:
+        return False
+    if congestion.notify_at:
+        if now < congestion.notify_at:
+            return True
+        # A buy-back may have been requested by itself since the work was announced.
+        others = buy_backs_beside(congestion).filter(ends_at__lt=congestion.start)
+        congestion.waits_for.add(*others)
+    return bool(congestion.open_auctions())
 
 
 def _settle(congestion: Congestion, ahead: Interval, actor: Actor, now: datetime) -> None:
     try:
         if ahead.is_empty:
             raise Refusal(Reason.AFTER_DEADLINE, "The platform was down until its period was over.")
+        require_holdings(congestion.point)
         with transaction.atomic():
             cut_what_is_over(congestion, ahead, actor=actor, now=now)
     except Refusal as refusal:
-        congestion.state, congestion.settled_at = State.FAILED, now
-        congestion.trouble = " ".join(fault.message for fault in refusal.faults)
-        congestion.save()
+        _fail(congestion, " ".join(fault.message for fault in refusal.faults), now)
+    except (OperationalError, InterfaceError):
+        raise  # No alert could be stored either, and the work is tried again.
+    except Exception:
+        logger.exception("A cut could not be sent", extra={"congestion": congestion.pk})
+        _fail(congestion, "The platform met an error, which its log describes.", now)
     _report(congestion, now)
+
+
+def _fail(congestion: Congestion, trouble: str, now: datetime) -> None:
+    congestion.state, congestion.settled_at, congestion.trouble = State.FAILED, now, trouble
+    congestion.save(update_fields=["state", "settled_at", "trouble"])
+
+
+def try_again(congestion: Congestion, *, actor: Actor, now: datetime) -> None:
+    require_holdings(congestion.point)
+    congestion.trouble, congestion.settled_at = "", now
+    cut_what_is_over(congestion, overlap(congestion.period, from_now_on(now)), actor=actor, now=now)
 
 
 def cut_what_is_over(
@@ -86,7 +123,10 @@ def cut_what_is_over(
 
 def _report(congestion: Congestion, now: datetime) -> None:
     outcome, detail = {
-        State.CUT: ("the rest is cut", "Follow who has acknowledged."),
+        State.CUT: (
+            "the rest is cut" if congestion.auction else "the cut is sent",
+            "Follow who has acknowledged.",
+        ),
         State.RELIEVED: ("nothing is left to cut", "No curtailment was sent."),
         State.FAILED: ("the cut was NOT sent", congestion.trouble),
     }[State(congestion.state)]
@@ -97,5 +137,6 @@ def _report(congestion: Congestion, now: datetime) -> None:
         subject=f"{congestion} at {congestion.point}: {outcome}",
         body=detail,
         path=congestion.get_absolute_url(),
+        cause=NOT_CUT.of(congestion) if congestion.has_failed else alerts.NEWS,
         now=now,
     )

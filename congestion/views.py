@@ -1,5 +1,4 @@
 from contextlib import suppress
-from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -9,9 +8,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from congestion import buying, ordering
+from congestion import announcing, ordering
 from congestion.buying import BuyBack
-from congestion.forms import BuyBackForm, CongestionForm, RevisionForm
+from congestion.forms import BuyBackChoice, CongestionForm, RevisionForm
 from congestion.models import Congestion
 from congestion.need import Need
 from congestion.picture import accounts_of, picture_of
@@ -21,20 +20,27 @@ from curtailment.models import CurtailmentSettings
 from edigas.documents.common import AMOUNT, INTERVAL
 from edigas.gas_days import gas_day_of
 from exchange.inbound.identity import new_identification
+from outages.models import Outage, OutageSettings
 from registry.access import Request, open_to
 from registry.actors import Audience
 from ui.forms import Form, digest_of, form_page, posted, refusals_flashed, refusals_shown_on
 from ui.paging import page_of
 from ui.periods.presets import next_gas_day
 
+_PLANNED_SHOWN = 10
 # What a link from a curtailment's preview carries, beside its rows.
-_LINKED = ("point", "direction", "unit", "cause", "basis", "remark")
+_LINKED = ("point", "direction", "unit", "cause", "basis", "remark", "reason")
 
 
 @open_to(Audience.OPERATOR, Audience.TSO)
 def congestion_list(request: Request) -> HttpResponse:
     listed = Congestion.objects.visible_to(request.actor).for_listing()
-    return render(request, "congestion/list.html", {"page": page_of(request, listed)})
+    planned = listed.filter(state=Congestion.State.PLANNED).soonest_first()
+    context = {
+        "planned": page_of(request, planned, parameter="planned", size=_PLANNED_SHOWN),
+        "page": page_of(request, listed.exclude(state=Congestion.State.PLANNED)),
+    }
+    return render(request, "congestion/list.html", context)
 
 
 @open_to(Audience.OPERATOR, Audience.TSO)
@@ -48,6 +54,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
         "stands": congestion.stands(now),
         "progress": Progress(congestion, now),
         "picture": picture_of(congestion, now),
+        "outage": Outage.objects.filter(subject=congestion.subject).order_by("-end").first(),
         "first_gas_day": gas_day_of(congestion.start),
     }
     return render(request, f"congestion/{'_progress' if request.htmx else 'detail'}.html", context)
@@ -69,31 +76,24 @@ def relieve(request: Request) -> HttpResponse:
 def _show_or_order(
     request: Request, congestion: Congestion, context: dict[str, Any], now: datetime
 ) -> ordering.Answer | None:
-    action, need = request.POST.get("action"), Need.of(congestion, now)
-    digest = digest_of(need.figures)
+    action, is_planned = request.POST.get("action"), congestion.notify_at is not None
+    warnings = announcing.check(congestion, now) if is_planned else []
+    # Work may be planned before the holdings for it are loaded.
+    need = Need.of(congestion, now) if congestion.point.has_holdings or not is_planned else None
+    digest = digest_of((need and need.figures, congestion.revisable_terms))
     is_as_shown = request.POST.get("need") == digest
-    default_end = BuyBackForm.default_end(congestion.start, now)
-    form = BuyBackForm(
-        request.POST if is_as_shown and action in ("buy", "open") else None,
-        initial={"quantity": need.to_buy or need.firm_over, "ends_at": default_end},
-    )
-    context.update(congestion=congestion, need=need, digest=digest, buying=form, now=now)
-    context.update(accounts=accounts_of(need.steps), stack=operations.stack_of(need.steps))
-    context["warnings"] = operations.warnings_of(need.draft)
-    chosen: dict[str | None, BuyBack | None] = {
-        "cut": None,
-        "wait": BuyBack(ends_at=default_end, only_waits=True),
-    }
-    if form.is_valid():
-        with refusals_shown_on(form):
-            terms = form.buy_back
-            buying.check(congestion, terms, need, now)
-            context["warnings"] += buying.warnings_of(congestion, terms, need)
-            context["terms"] = digest_of(terms)
-            if context["terms"] == request.POST.get("terms"):
-                # The figure that was offered is worked out again, in case another order came first.
-                is_offered = terms.quantity == need.to_buy
-                chosen["open"] = replace(terms, quantity=None) if is_offered else terms
+    context.update(congestion=congestion, need=need, digest=digest, now=now, warnings=warnings)
+    chosen: dict[str | None, BuyBack | None] = {"cut": None}
+    if need:
+        context.update(accounts=accounts_of(need.steps), stack=operations.stack_of(need.steps))
+        warnings += [each for each in operations.warnings_of(need.draft) if each not in warnings]
+        posted_terms = request.POST if is_as_shown and action in ("buy", "open") else None
+        choice = BuyBackChoice(congestion, need, posted_terms, now)
+        warnings += choice.warnings
+        context["choice"] = choice
+        chosen["wait"] = BuyBack(ends_at=choice.default_end, only_waits=True)
+        if choice.confirmed:
+            chosen["open"] = choice.confirmed
     same = Congestion.objects.filter(tso=congestion.tso, reference=congestion.reference)
     if earlier := same.first():
         return ordering.Answer(earlier, ["This was ordered before, so nothing more was sent."])
@@ -139,22 +139,27 @@ def _initial(request: Request, now: datetime) -> dict[str, Any]:
         "start": period.start,
         "end": period.end,
         "keeps_up_to_date": query.get("keeps_up_to_date", str(usually)) == "True",
+        "publish": query.get("publish", str(OutageSettings.of(request.actor.party).publishes))
+        == "True",
     }
 
 
 @open_to(Audience.TSO, acting=True)
 def revise(request: Request, pk: int) -> HttpResponse:
     congestion = _own(request, pk)
-    form = RevisionForm(congestion, **posted(request))
+    form = RevisionForm(congestion, timezone.now(), **posted(request))
     if form.is_valid():
         with refusals_shown_on(form):
             answer = ordering.revise(
-                congestion=congestion, **form.cleaned_data, actor=request.actor, now=timezone.now()
+                congestion=congestion, **form.changes, actor=request.actor, now=timezone.now()
             )
-            messages.success(request, "Revised. Those whose figures change are being told.")
+            told = " Those whose figures change are being told." if congestion.curtailment else ""
+            messages.success(request, f"Revised.{told}")
             _warn(request, answer)
             return redirect(congestion)
     lead = "It holds from now on. Only those whose figures change get a new notice."
+    if not congestion.curtailment:
+        lead = "No notice goes out before the cut is due."
     return form_page(
         request, form, title=f"Revise {congestion}".capitalize(), lead=lead, submit="Revise it"
     )
@@ -203,7 +208,7 @@ def call_off(request: Request, pk: int) -> HttpResponse:
         request,
         form,
         title=f"Call off the congestion at {congestion.point}",
-        lead="The auction is cancelled, and nothing is cut. Trades already made stand.",
+        lead="Nothing is cut, and any auction is cancelled. Trades already made stand.",
         submit="Call it off",
     )
 

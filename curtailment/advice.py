@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
-from curtailment import shares
+from curtailment import publication, shares
 from curtailment.drafts import Draft
 from curtailment.models import CurtailmentSettings, Version
 from curtailment.orders import Term
@@ -22,7 +22,9 @@ def warnings_of(draft: Draft) -> list[str]:
         if step.capacity is not None and step.point.has_holdings:
             by_place[step.place].append(step)
     about_places = (each for steps in by_place.values() for each in _about_place(draft, steps))
-    return [*_about_times(draft), *about_places, *_about_lead_time(draft)]
+    plan = draft.plan
+    public = publication.warnings_of(plan.curtailment, plan.order, plan.publicity, draft.now)
+    return [*public, *_about_times(draft), *about_places, *_about_lead_time(draft)]
 
 
 def about_dropped_figures(

@@ -14,6 +14,7 @@ from curtailment.notices.audience import Audience
 from curtailment.notices.figures import Key, Profile
 from curtailment.notices.restoring import Restoration
 from curtailment.orders import Order, Term
+from curtailment.publication import Publicity
 from curtailment.steps import Step
 from edigas.codes import Reason
 from edigas.faults import Refusal
@@ -47,6 +48,7 @@ class Plan:
     restored: Mapping[Key, Decimal] = field(default_factory=dict)
     # Nobody is told yet, even if something is over. It is flagged instead.
     stays_quiet: bool = False
+    publicity: Publicity | None = None
 
     @property
     def source(self) -> int:

@@ -114,6 +114,9 @@ class Curtailment(Summarised):
     # Empty once the deadline has been dealt with.
     follow_up_at = models.DateTimeField(null=True)
     keeps_up_to_date = models.BooleanField(default=False)
+    # The subject of its outages, if the market is told of it, and the reason that is given there.
+    published_as = models.CharField(max_length=40, blank=True, default="")
+    reason = models.TextField(blank=True, default="")
 
     objects = CurtailmentQuerySet.as_manager()
 
@@ -342,6 +345,12 @@ class CurtailmentSettings(TsoSettings):
     deadline_minutes = models.PositiveSmallIntegerField(
         "minutes that recipients have to acknowledge", default=30, validators=_MINUTES
     )
+    planned_deadline_hours = models.PositiveSmallIntegerField(
+        "hours to acknowledge a notice that is sent more than a day ahead",
+        default=48,
+        validators=[MinValueValidator(1), MaxValueValidator(720)],
+        help_text="But no later than the lead time before the cut begins.",
+    )
     reminder_minutes = models.PositiveSmallIntegerField(
         "minutes between reminders", default=10, validators=_MINUTES
     )
@@ -359,6 +368,13 @@ class CurtailmentSettings(TsoSettings):
 
     class Meta:
         verbose_name = "curtailment settings"
+
+    def deadline(self, *, starts_at: datetime, now: datetime) -> datetime:
+        """For acknowledging a notice that is sent now."""
+        latest = starts_at - timedelta(minutes=self.lead_minutes)
+        if starts_at - now > timedelta(days=1) and latest > now:
+            return min(now + timedelta(hours=self.planned_deadline_hours), latest)
+        return now + timedelta(minutes=self.deadline_minutes)
 
     def first_hour_in_time(self, now: datetime) -> datetime:
         earliest = now + timedelta(minutes=self.lead_minutes)

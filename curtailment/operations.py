@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from curtailment import drafts, review, sending
+from curtailment import drafts, publication, review, sending
 from curtailment.advice import about_dropped_figures, contradiction_in, warnings_of
 from curtailment.capcur import reading, rules
 from curtailment.drafts import Draft, Kind, Plan
@@ -15,6 +15,7 @@ from curtailment.models import Curtailment, CurtailmentSettings, Origin
 from curtailment.notices import tracking
 from curtailment.notices.figures import Key
 from curtailment.orders import Order
+from curtailment.publication import Publicity
 from curtailment.stack import stack_of
 from curtailment.steps import Step
 from curtailment.totals import Restriction, order_of
@@ -33,8 +34,9 @@ from registry.actors import Actor
 from registry.models import Participant
 
 __all__ = [
-    "Draft", "Origin", "Request", "Restriction", "Step", "about_dropped_figures", "draft",
-    "issue", "lift", "order_of", "order_upkeep", "reshare", "revise", "stack_of", "warnings_of",
+    "Draft", "Origin", "Publicity", "Request", "Restriction", "Step", "about_dropped_figures",
+    "draft", "issue", "lift", "order_of", "order_upkeep", "publish", "reshare", "revise",
+    "stack_of", "warnings_of",
 ]  # fmt: skip
 
 REVIEW = "curtailment.review"
@@ -50,6 +52,8 @@ class Request:
     # None: as in the last version, or as the TSO's settings have it.
     keeps_up_to_date: bool | None = None
     confirmed: Mapping[tuple[Place, Interval], ByAccount] | None = None
+    # None: as it is, public or not.
+    publicity: Publicity | None = None
 
 
 def draft(
@@ -112,6 +116,17 @@ def lift(
         restored=restored or {},
     )
     sending.send(*drafts.work_out([plan], now), sender=actor, now=now)
+    publication.follow(curtailment, None, now)
+
+
+@transaction.atomic
+def publish(*, curtailment: Curtailment, publicity: Publicity, now: datetime) -> list[str]:
+    """Make it public as it stands, or give another reason. Returns warnings."""
+    _take_turn([curtailment])
+    curtailment.require_standing(now)
+    warnings = list(publication.warnings_of(curtailment, curtailment.order, publicity, now))
+    publication.follow(curtailment, publicity, now)
+    return warnings
 
 
 @transaction.atomic
@@ -149,6 +164,7 @@ def take_document(submission: Submission[CapacityCurtailment, sending.Written]) 
     done.check()
     _set_upkeep(curtailment, None)
     sending.send([done], reviews, sender=submission.message, now=now)
+    publication.follow(curtailment, publication.by_setting(curtailment), now)
     outcome = [f"{curtailment} is on its way. Recipients: {len(done.told)}."]
     if was_turned:
         outcome.append("A zero in a direction with no capacity was applied to the other direction.")
@@ -213,6 +229,7 @@ def _plan(request: Request, curtailment: Curtailment, *, quietly: bool = False) 
         remark=request.remark,
         confirmed=request.confirmed or {},
         stays_quiet=quietly,
+        publicity=request.publicity,
     )
 
 
@@ -224,6 +241,7 @@ def _carry_out(plan: Plan, request: Request, actor: Actor, now: datetime) -> Dra
     sending.send([done], reviews, sender=actor, now=now)
     if plan.stays_quiet:
         review_by_id(plan.curtailment.pk, now)
+    publication.follow(plan.curtailment, request.publicity, now)
     return done
 
 

@@ -97,7 +97,8 @@ def _save(draft: Draft, message: Message, now: datetime) -> Version:
     if plan.kind == Kind.ISSUED:
         curtailment.origin = plan.origin
     if told or plan.kind == Kind.ISSUED:
-        tracking.start_clock(curtailment, now)
+        ahead = (each.period.start for each in plan.order.ahead(now) if each.binds)
+        tracking.start_clock(curtailment, starts_at=min(ahead, default=now), now=now)
     curtailment.save()
     curtailment.points.add(*points.values())
     return curtailment.versions.create(

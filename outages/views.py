@@ -6,12 +6,13 @@ from django.utils import timezone
 
 from outages import pictures
 from outages.filters import OutageFilter
+from outages.forms import SettingsForm
 from outages.models import Outage, OutageSettings
 from registry import audit
 from registry.access import Request, open_to
 from registry.actors import Audience
 from ui.downloads import download
-from ui.forms import ModelForm, form_page, posted
+from ui.forms import form_page, posted
 from ui.paging import page_of
 
 _ACTIVE_SHOWN, _FINISHED_SHOWN, _VERSIONS_SHOWN = 20, 5, 10
@@ -68,12 +69,6 @@ def detail(request: Request, pk: int) -> HttpResponse:
         "now": now,
     }
     return render(request, "outages/detail.html", context)
-
-
-class SettingsForm(ModelForm):
-    class Meta:
-        model = OutageSettings
-        fields = ["publishes", "notice_days", "wants_messages"]
 
 
 @open_to(Audience.TSO, acting=True)

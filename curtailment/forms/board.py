@@ -8,6 +8,7 @@ from curtailment.notices.figures import Key
 from curtailment.orders import AdjacentAccount, Subject
 from edigas.codes import Availability, Unit
 from notation import cells
+from outages.forms import PublicityFields
 from positions.ceilings import Basis
 from positions.parts import FIRM
 from registry.models import Point
@@ -31,7 +32,7 @@ class RemarkForm(Form):
         return self.cleaned_data["remark"] or ""
 
 
-class AdviceFields(RemarkForm):
+class AdviceFields(RemarkForm, PublicityFields):
     """What goes with a cut, whichever form orders it."""
 
     basis = forms.TypedChoiceField(
@@ -91,14 +92,26 @@ class TelephoneForm(Form):
 
 
 class SettingsForm(ModelForm):
+    # Left out, these stay as they are.
+    optional = ("lead_minutes", "planned_deadline_hours")
+
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        self.fields["lead_minutes"].required = False  # Left out, it stays as it is.
+        for name in self.optional:
+            self.fields[name].required = False
 
-    def clean_lead_minutes(self) -> int:
-        given: int | None = self.cleaned_data["lead_minutes"]
-        return self.instance.lead_minutes if given is None else given
+    def clean(self) -> dict[str, Any] | None:
+        for name in self.optional:
+            if self.cleaned_data.get(name) is None:
+                self.cleaned_data[name] = getattr(self.instance, name)
+        return super().clean()
 
     class Meta:
         model = CurtailmentSettings
-        fields = ["deadline_minutes", "reminder_minutes", "lead_minutes", "keeps_up_to_date"]
+        fields = [
+            "deadline_minutes",
+            "planned_deadline_hours",
+            "reminder_minutes",
+            "lead_minutes",
+            "keeps_up_to_date",
+        ]

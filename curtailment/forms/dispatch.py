@@ -21,7 +21,13 @@ class CurtailmentForm(AdviceFields):
     unit = CodeField(Unit, initial=Unit.KWH_PER_HOUR)
 
     def layout(self) -> Layout:
-        return Layout(side_by_side("cause", "unit", "basis"), "remark", "keeps_up_to_date")
+        return Layout(
+            side_by_side("cause", "unit", "basis"),
+            "remark",
+            "keeps_up_to_date",
+            "publish",
+            "reason",
+        )
 
 
 class RestrictionForm(Form):

@@ -47,7 +47,7 @@ def _not_interruptible(text: str) -> None:
 
 
 # Left unread, these would turn one holder's figure into the whole point's.
-_NARROWING = (
+NARROWING = (
     Column("shipper", _everyone, required=False, is_spelling_checked=False),
     Column("account", _everyone, required=False, is_spelling_checked=False),
     Column("availability", _not_interruptible, required=False, is_spelling_checked=False),
@@ -64,7 +64,7 @@ class ProfileFile:
 
 def profile_in_file(content: bytes, actor: Actor, choices: Choices = AS_USUAL) -> ProfileFile:
     points = actor.party.points_by_code()
-    rows = read_for(actor, content, (*COLUMNS, *_NARROWING), choices)
+    rows = read_for(actor, content, (*COLUMNS, *NARROWING), choices)
     units = {row["unit"] for row in rows} - {None}
     refuse_any(_faults(rows, points, has_units=bool(units)))
     # Only into kWh/d does the other unit always convert exactly.
@@ -92,11 +92,15 @@ def _faults(rows: list[Row], points: Collection[str], *, has_units: bool) -> Ite
     for row in rows[MAX_RESTRICTIONS:][:1]:
         yield row.fault("point", f"A profile has at most {MAX_RESTRICTIONS} rows.")
     for row in rows:
-        if row["point"].code not in points:
-            yield row.fault("point", f"{quoted(row['point'])} is none of your points.")
-        if row["end"] <= row["start"]:
-            yield row.fault("end", "The end must be after the start.")
-        if row["capacity"] < 0:
-            yield row.fault("capacity", "Capacity is never negative.")
+        yield from total_faults(row, points)
         if has_units and not row["unit"]:
             yield row.fault("unit", "Other rows have a unit; give this one too.")
+
+
+def total_faults(row: Row, points: Collection[str]) -> Iterator[Fault]:
+    if row["point"].code not in points:
+        yield row.fault("point", f"{quoted(row['point'])} is none of your points.")
+    if row["end"] <= row["start"]:
+        yield row.fault("end", "The end must be after the start.")
+    if row["capacity"] < 0:
+        yield row.fault("capacity", "Capacity is never negative.")

@@ -26,13 +26,13 @@ OVERDUE = alerts.Trouble("notices overdue", Curtailment.objects.with_overdue_not
 _NAMED_IN_AN_ALERT = 50
 
 
-def start_clock(curtailment: Curtailment, now: datetime) -> None:
+def start_clock(curtailment: Curtailment, *, starts_at: datetime, now: datetime) -> None:
     """Save a new version. Those whom it does not concern keep the deadline that they have."""
     settings = CurtailmentSettings.of(curtailment.tso)
     curtailment.issued_at = now
-    curtailment.acknowledge_by = now + timedelta(minutes=settings.deadline_minutes)
-    deadlines = [curtailment.acknowledge_by, curtailment.follow_up_at or curtailment.acknowledge_by]
-    curtailment.follow_up_at = _next_follow_up(settings, now, deadlines)
+    curtailment.acknowledge_by = settings.deadline(starts_at=starts_at, now=now)
+    own = _next_follow_up(settings, now, [curtailment.acknowledge_by])
+    curtailment.follow_up_at = min(own, curtailment.follow_up_at or own)
     curtailment.save()
     due_work.schedule(FOLLOW_UP, curtailment.pk, due_at=curtailment.follow_up_at)
 
@@ -134,7 +134,10 @@ def _require_current(notice: Notice) -> None:
 def _next_follow_up(
     settings: CurtailmentSettings, now: datetime, deadlines: list[datetime]
 ) -> datetime:
-    return min(now + timedelta(minutes=settings.reminder_minutes), *deadlines)
+    """Until a deadline is as near as that of an urgent notice, one reminder a day is enough."""
+    urgent_from = min(deadlines) - timedelta(minutes=settings.deadline_minutes)
+    usual = now + timedelta(minutes=settings.reminder_minutes)
+    return min(max(usual, min(urgent_from, now + timedelta(days=1))), *deadlines)
 
 
 def _remind(notices: list[Notice], now: datetime) -> None:

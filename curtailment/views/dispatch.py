@@ -20,6 +20,7 @@ from curtailment.totals import Restriction
 from curtailment.views.preview import Preview
 from edigas.codes import Cause, DocumentCode
 from exchange.inbound.identity import new_identification
+from outages.models import OutageSettings
 from positions.timeline import ALWAYS
 from registry import audit
 from registry.access import Request, open_to
@@ -53,7 +54,10 @@ def dispatch(request: Request, pk: int | None = None) -> HttpResponseBase:
                 bound["data"] = request.POST.copy()
                 bound["data"]["unit"] = profile.unit.value
     form = CurtailmentForm(
-        initial=_first_choices(tso, revised, earlier, now), facts=_facts(revised), **bound
+        initial=_first_choices(tso, revised, earlier, now),
+        facts=_facts(revised),
+        is_published=bool(revised and revised.published_as),
+        **bound,
     )
     formset = RestrictionFormSet(
         initial=rows,
@@ -94,7 +98,10 @@ def _preview_or_send(
     order = totals.order_of(restrictions, **choices, since=now if revised else ALWAYS.start)
     order, dropped = order.after(earlier) if earlier else (order, [])
     advice_fields = {name: data[name] for name in ("remark", "keeps_up_to_date")}
-    asked = operations.Request(order=order, origin=Origin.FORM, **advice_fields)
+    publicity = operations.Publicity(data["reason"]) if data["publish"] else None
+    asked = operations.Request(
+        order=order, origin=Origin.FORM, publicity=publicity, **advice_fields
+    )
     draft = operations.draft(asked, tso=actor.party, revised=revised, now=now)
     figures = FiguresForm(draft, request.POST)
     asked = figures.overruling(asked)
@@ -115,7 +122,13 @@ def _preview_or_send(
     lost = operations.about_dropped_figures(dropped, now, figures.lost_accounts)
     warnings = [*lost, *operations.warnings_of(draft)]
     draft.check()
-    return Preview(figures, draft, warnings, restrictions, choices | advice_fields)
+    return Preview(
+        figures,
+        draft,
+        warnings,
+        restrictions,
+        choices | advice_fields | {name: data[name] for name in ("publish", "reason")},
+    )
 
 
 def _own_broadcast(tso: Participant, pk: int) -> Curtailment:
@@ -140,6 +153,7 @@ def _first_choices(
         return {
             "identification": new_identification("CUR", now),
             "keeps_up_to_date": CurtailmentSettings.of(tso).keeps_up_to_date,
+            "publish": OutageSettings.of(tso).publishes,
         }
     return {
         "identification": revised.identification,
@@ -148,6 +162,7 @@ def _first_choices(
         "basis": earlier.basis,
         "keeps_up_to_date": revised.keeps_up_to_date,
         "remark": revised.remark,
+        "reason": revised.reason,
     }
 
 

@@ -13,6 +13,7 @@ from auctions.models import Auction
 from auctions.models.auction import AuctionQuerySet
 from auctions.stakes import with_stakes
 from capacity_platform import vitals
+from congestion import outlook
 from congestion.models import Congestion
 from credit import positions, warnings
 from curtailment.models import Curtailment
@@ -80,19 +81,22 @@ def _first_steps() -> list[tuple[str, str, bool]]:
 
 def _tso(actor: Actor, now: datetime) -> dict[str, Any]:
     own = _auctions(actor).filter(tso=actor.party)
+    due = Congestion.objects.visible_to(actor).due_soon(now)
     return {
         **with_stakes(
             actor, running=own.closing_first()[:_SHOWN], finished=own.finished()[:_SHOWN]
         ),
         "warnings": warnings.standing_for(actor, now)[:_ALERTS_SHOWN],
-        "congestions": Congestion.objects.visible_to(actor).buying().for_listing()[:_SHOWN],
+        "congestions": due.for_listing().soonest_first()[:_SHOWN],
         "curtailments": _curtailments(actor),
     }
 
 
 def _shipper(actor: Actor, now: datetime) -> dict[str, Any]:
     auctions = _auctions(actor)
+    outages = outlook.outages_of(actor.party, now)[:_SHOWN]
     return {
+        "outlooks": outlook.outlooks_of(actor.party, outages, now),
         **with_stakes(
             actor,
             running=auctions.admitting(actor.party).closing_first()[:_SHOWN],

@@ -92,16 +92,19 @@ class SubscriptionForm(ModelForm):
 
     class Meta:
         model = Subscription
-        fields = ["new_auctions", "points", "results", "curtailments", "credit_warnings"]
+        fields = ["new_auctions", "points", "results", "curtailments", "outages", "credit_warnings"]
         help_texts = {
             "results": "Of the auctions that your company has bid in, or has run.",
             "curtailments": "Each version that your company is sent, or sends.",
+            "outages": "For a shipper: each one where it holds capacity, with its expected figure.",
             "credit_warnings": "When credit is nearly full, overdrawn or about to expire.",
         }
 
     def layout(self) -> Layout:
         points = shown_when("new_auctions", [Subscription.Reach.CHOSEN], "points")
-        return Layout("new_auctions", points, "results", "curtailments", "credit_warnings")
+        return Layout(
+            "new_auctions", points, "results", "curtailments", "outages", "credit_warnings"
+        )
 
     def clean(self) -> dict[str, Any] | None:
         follows_some = self.cleaned_data.get("new_auctions") == Subscription.Reach.CHOSEN

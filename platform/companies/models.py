@@ -80,6 +80,7 @@ class Subscription(models.Model):
     points = models.ManyToManyField(Point, related_name="+", blank=True)
     results = models.BooleanField(default=False)
     curtailments = models.BooleanField(default=False)
+    outages = models.BooleanField(default=False)
     credit_warnings = models.BooleanField(default=False)
 
     objects = SubscriptionQuerySet.as_manager()

@@ -7,7 +7,7 @@ from registry import audit
 from registry.actors import Actor
 from registry.models import Membership, Point
 
-_TOPICS = ("results", "curtailments", "credit_warnings")
+_TOPICS = ("results", "curtailments", "outages", "credit_warnings")
 
 
 def subscription_of(membership: Membership) -> Subscription:

@@ -30,8 +30,8 @@ def test_the_worked_example(visit, market, clock):
 
     shipper = visit(market.a.user, at=Auction.objects.get().get_absolute_url())
     shipper.fill(quantity="300", price="2")
-    with shipper.page.expect_navigation():
-        shipper.page.keyboard.press("Enter")
+    shipper.page.keyboard.press("Enter")
+    shipper.reads("Your bid is placed")
     clock.run(hours=2)
     tso.page.reload()
     for tile in ("Need600", "Bought300", "Cost600.00", "Cut300", "Acknowledged0 of 4"):

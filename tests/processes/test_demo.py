@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.support import documents as make
 from tests.support import needs
 from tests.support.manual import blocks
 
@@ -51,7 +52,7 @@ def test_the_demo_shows_every_process_and_stays_out_of_real_data(deploy, tmp_pat
     kinds = {(each["mechanism"], each["state"]) for each in listed("auctions")}
     assert len({kind for kind in kinds if kind[1] in ("open", "closed")}) == 6
     # 1,850,000 and 2,700,000 are held firm, where 1,500,000 and 2,200,000 can flow.
-    assert [(each["state"], each["firm_over"]) for each in listed("congestions")] == [
+    assert [(each["state"], each["firm_over"]) for each in listed("congestions")][-2:] == [
         ("relieved", "350000"),
         ("buying", "500000"),
     ]
@@ -61,7 +62,10 @@ def test_the_demo_shows_every_process_and_stays_out_of_real_data(deploy, tmp_pat
         "overdrawn",
     }
     assert any("outlasts its cover" in each["text"] for each in listed("credit/warnings"))
-    assert [each["waiting_count"] for each in listed("curtailments")] == [4]
+    assert [each["waiting_count"] for each in listed("curtailments")][-2:] == [0, 4]
+    now = make.now().isoformat()
+    calendar = {(each["status"], each["start"] < now) for each in listed("outages")}
+    assert calendar == {("69G", True), ("62G", True), ("62G", False)}
     logins = re.findall(r"(\S+@demo.example) +(\S+)", demo.log)
     assert len(logins) == 5
     email, password = logins[-1]

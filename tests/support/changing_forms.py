@@ -12,7 +12,7 @@ from exchange.outbound import alerts
 from registry import people
 from registry.actors import COMMAND_LINE
 from spreadsheets.writing import as_csv
-from tests.support import as4, forms
+from tests.support import as4, forms, outages
 from tests.support import documents as make
 from tests.support.codes import POINT, TSO, A, B, eic
 from tests.support.every_form import Adds, Edits, Settles
@@ -100,6 +100,16 @@ def buying_back(market):
         **day,
     )
     return {"congestion": ordered.json()["id"]}
+
+
+def planned(market):
+    day = {"start": make.day(20).start, "end": make.day(20).end, "notify_at": make.day(9).start}
+    return {"congestion": outages.announce(market, capacity="5", **day)["id"]}
+
+
+def plan(capacity):
+    header = ("reference", "point", "direction", "start", "end", "capacity", "unit")
+    return sheet(header, ("P", POINT, "entry", "2027-06-01", "2027-06-02", capacity, "kWh/h"))
 
 
 def sheet(*rows):
@@ -222,6 +232,8 @@ ORDERS = [
     Settles("tso", CONGESTION + "reshare/", on=CONGESTION, before=congested),
     Settles("tso", CONGESTION + "lift/"),
     Settles("tso", CONGESTION + "call-off/", before=buying_back),
+    Settles("tso", CONGESTION + "buy-back/", BUYING[0], then=BUYING[1:], before=planned),
+    loads("tso", "/congestions/plan/", plan(7), plan(8)),
     loads("tso", "/nominations/import/", nominations(7), nominations(8)),
     loads("tso", "/tariffs/import/", tariffs(7), tariffs(8)),
     edits("tso", "/curtailments/settings/", "deadline_minutes", "70", "80"),

@@ -15,14 +15,49 @@ from outages import publishing
 from spreadsheets.writing import as_csv
 from tests.support import documents as make
 from tests.support import official
-from tests.support.codes import OWN_POINT, POINT, TSO, ZONE
-from tests.support.market import load, text_of
+from tests.support.codes import OWN_POINT, POINT, SHIPPERS, TSO, ZONE
+from tests.support.market import holding, load, load_holdings, text_of
+
+
+def technical_file(entry=3300):
+    header = ("code", "name", "tso", "technical_entry", "technical_exit", "balancing_zone")
+    rows = [(POINT, "Border", TSO, entry, 1000, ZONE), (OWN_POINT, "Storage", TSO, 500, "", ZONE)]
+    return as_csv([header, *rows])
 
 
 def load_technical_data(entry=3300):
-    header = ("code", "name", "tso", "technical_entry", "technical_exit", "balancing_zone")
-    rows = [(POINT, "Border", TSO, entry, 1000, ZONE), (OWN_POINT, "Storage", TSO, 500, "", ZONE)]
-    load("points", as_csv([header, *rows]))
+    load("points", technical_file(entry))
+
+
+def maintenance(**changed):
+    """The body of a request: 2400 on a gas day 53 days ahead, with the cut sent a week before."""
+    terms = {"reference": "WORKS", "point": POINT, "direction": "Z02", "capacity": "2400"}
+    terms |= {"start": make.day(53).start, "end": make.day(53).end, "notify_at": make.day(46).start}
+    terms |= {"publish": True, "reason": "Pipe inspection", **changed}
+    return {name: value for name, value in terms.items() if value is not None}
+
+
+def announce(market, **changed):
+    response = market.tso.call("congestions/", **maintenance(**changed))
+    assert response.status_code == 201, response.content
+    return response.json()
+
+
+def load_holdings_for_a_year(**firm):
+    """A, B and C hold 1000 firm each, and C 300 interruptible too. `A=400` changes one."""
+    year, held = make.days(-1, 365), {"A": 1000, "B": 1000, "C": 1000, **firm}
+    load_holdings(
+        *(holding(SHIPPERS["ABCDE".index(n)], f"{n}1", q, period=year) for n, q in held.items()),
+        holding(SHIPPERS[2], "C1", 300, "interruptible", period=year),
+    )
+
+
+def figures_told(*shippers):
+    """For each, the first figure of every notice that it has had."""
+    return [
+        [int(each.points[0].accounts[0].periods[0].quantity) for each in shipper.mail("12G")]
+        for shipper in shippers
+    ]
 
 
 def total(market, quantity, period=None, *, point=POINT, **other):

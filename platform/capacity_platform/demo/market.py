@@ -14,7 +14,7 @@ from positions.loads.holdings import COLUMNS as HOLDING_COLUMNS
 from registry import people
 from registry.actors import COMMAND_LINE, Actor
 from registry.imports import import_file
-from registry.market import set_exchange_rate
+from registry.market import TECHNICAL_DATA, set_exchange_rate
 from registry.models import OperatorContact, Participant, Point
 from spreadsheets.writing import as_csv
 
@@ -41,13 +41,14 @@ _PARTICIPANTS = [
     (ELM, "Elm Storage Services", "shipper", "+44 20 7946 0350", "Dispatching"),
     (HAZEL, "Hazel City Utilities", "shipper", "+44 20 7946 0360", "Shift desk"),
 ]
+_NORTH_ZONE, _SOUTH_ZONE = eic("Y", "NORTHZONE"), eic("Y", "SOUTHZONE")
 _POINTS = [
-    (BORDER, "River Border", NORTH, SOUTH),
-    (BORDER, "River Border", SOUTH, NORTH),
-    (TERMINAL, "Harbour Terminal", NORTH, ""),
-    (STORAGE, "Salt Cavern Storage", NORTH, ""),
-    (HILL, "Hill Crossing", NORTH, ""),
-    (LAKE, "Lakeside Interconnector", SOUTH, ""),
+    (BORDER, "River Border", NORTH, SOUTH, 3_000_000, None, _NORTH_ZONE),
+    (BORDER, "River Border", SOUTH, NORTH, None, 3_000_000, _SOUTH_ZONE),
+    (TERMINAL, "Harbour Terminal", NORTH, "", 3_000_000, None, _NORTH_ZONE),
+    (STORAGE, "Salt Cavern Storage", NORTH, "", 2_000_000, 1_200_000, _NORTH_ZONE),
+    (HILL, "Hill Crossing", NORTH, "", None, 2_000_000, _NORTH_ZONE),
+    (LAKE, "Lakeside Interconnector", SOUTH, "", 2_000_000, 800_000, _SOUTH_ZONE),
 ]
 _AT_THE_COAST = [
     (ALDER, "ALDER-1", "firm", 900_000),
@@ -128,7 +129,7 @@ def registry_files(today: date) -> dict[str, bytes]:
         "participants": as_csv(
             [("eic", "name", "role", "hotline", "hotline_contact"), *_PARTICIPANTS]
         ),
-        "points": as_csv([("code", "name", "tso", "adjacent_tso"), *_POINTS]),
+        "points": as_csv([("code", "name", "tso", "adjacent_tso", *TECHNICAL_DATA), *_POINTS]),
         "holdings": as_csv([[column.name for column in HOLDING_COLUMNS], *holdings]),
     }
 

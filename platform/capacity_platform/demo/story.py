@@ -15,6 +15,7 @@ from capacity_platform.demo import (
     documents,
     interruptions,
     market,
+    outages,
 )
 from capacity_platform.demo.market import (
     ALDER,
@@ -61,11 +62,17 @@ def play(now: datetime) -> None:
     then, earlier = interruptions.last_month(now), now - timedelta(hours=5)
     timeline.add(then, partial(interruptions.interrupt_last_month, then))
     timeline.add(earlier, partial(interruptions.interrupt_by_nominations, earlier, now))
+    outages.add_to(timeline, now)
     timeline.play(until=now)
     as4_partner.connect(market.actor(BIRCH).party, now)
     cuts = documents.cuts_tomorrow(BORDER, now)
     order = operations.order_of(cuts, unit=documents.UNIT, cause=Cause.UNPLANNED)
-    trip = operations.Request(order=order, origin=operations.Origin.FORM, remark=_REMARK)
+    trip = operations.Request(
+        order=order,
+        origin=operations.Origin.FORM,
+        remark=_REMARK,
+        publicity=operations.Publicity("A compressor has tripped"),
+    )
     done = operations.issue(
         trip, identification="COMPRESSOR-TRIP", actor=market.actor(NORTH), now=now
     )
@@ -89,6 +96,7 @@ def write_samples(folder: Path, now: datetime) -> None:
         "tariffs.csv": interruptions.tariff_file(now),
         "shipper-bid.xml": write(documents.bid(open_auction, (ALDER, 120_000, "0.21"), now=now)),
         "tso-credit-limits.csv": as_csv([list(rows[0]), *(list(row.values()) for row in rows)]),
+        "tso-maintenance-plan.csv": outages.plan_file(NORTH, now),
         "tso-credit-uses.csv": credit.sample_uses(now),
         "tso-curtailment-profile.csv": as_csv(
             [
