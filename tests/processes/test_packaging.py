@@ -28,7 +28,7 @@ def wheel(folder):
 def git_url(folder):
     """Of a copy, so that it also covers work that is not committed yet."""
     git, copy = needs.program("git"), folder / "repository"
-    shutil.copytree(needs.ROOT, copy, ignore=shutil.ignore_patterns(".*", "__pycache__"))
+    shutil.copytree(needs.ROOT, copy, ignore=shutil.ignore_patterns(".*", "__pycache__", "build"))
     identity = [
         "-c",
         "user.name=test",
