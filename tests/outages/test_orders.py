@@ -9,7 +9,7 @@ from django.test import Client
 from curtailment.models import Curtailment, Notice
 from edigas.codes import Availability, Cause
 from edigas.documents.curtailment import TotalCapacity
-from exchange.models import Alert
+from exchange.models import Alert, Message
 from outages import publishing
 from outages.models import OutageSettings
 from spreadsheets.writing import as_csv
@@ -81,9 +81,10 @@ def test_no_shipper_knows_before_the_market_does(market, monkeypatch, buys):
     with monkeypatch.context() as broken, pytest.raises(TypeError):
         broken.setattr(publishing, "publish", None)
         market.tso.call("congestions/", **terms)
-    assert market.a.get("mailbox/") == []
+    mailbox = Message.objects.mailbox_of(market.a.participant)
+    assert mailbox.count() == 0
     market.tso.call("congestions/", **terms)
-    assert (len(market.a.get("mailbox/")), len(listed())) == (1, 1)
+    assert (mailbox.count(), len(listed())) == (1, 1)
 
 
 def test_a_cut_that_is_due_goes_out_even_if_it_cannot_be_published(market):
