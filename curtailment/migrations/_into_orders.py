@@ -59,7 +59,6 @@ def _fix_notices(curtailment: Any, points: dict[str, int]) -> Told:
                     )
                     for start, end, _, after, _ in each["rows"]
                 ]
-        curtailment.points.add(*{points[each["point"]] for each in notice.figures})
         notice.is_ended = notice.restores
         notice.save(update_fields=["figures", "is_ended"])
     return told
@@ -78,7 +77,11 @@ def _fix_versions(curtailment: Any, points: dict[str, int], rows: dict[Place, li
     ordering.terms = _order(curtailment, stated, points, rows)
     for each in versions:
         each.save()
-    curtailment.points.add(*{points[each.point] for each in (*stated, *latest)})
+    notices = curtailment.notices.values_list("figures", flat=True)
+    named = {each["point"] for figures in notices for each in figures}
+    curtailment.points.add(
+        *{points[code] for code in named | {e.point for e in (*stated, *latest)}}
+    )
     curtailment.origin = versions[0].origin
     curtailment.save(update_fields=["origin"])
 
