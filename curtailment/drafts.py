@@ -133,15 +133,16 @@ class Draft:
         plan = self.plan
         if addressee := plan.curtailment.addressee:
             return {addressee: self.own} if self.own.has_changed or self._tells_all else {}
-        ids = {*self._audience.profiles, *self._still_cut} - {plan.curtailment.tso_id}
-        found = ((each, self._next_for(each)) for each in Participant.objects.filter(pk__in=ids))
+        concerned = {*self._audience.profiles, *self._still_cut}
+        ids = (concerned | self._limited) - {plan.curtailment.tso_id}
         since = minute_of(self.now) if plan.kind != Kind.ISSUED else ALWAYS.start
-        return {
-            recipient: said
-            for recipient, said in found
-            if said.has_changed
-            or (self._tells_all and any(each.rows[-1].period.end > since for each in said.profiles))
-        }
+        told = {}
+        for recipient in Participant.objects.filter(pk__in=ids):
+            said = self._next_for(recipient)
+            is_ahead = any(each.rows[-1].period.end > since for each in said.profiles)
+            if said.has_changed or (self._tells_all and is_ahead and recipient.pk in concerned):
+                told[recipient] = said
+        return told
 
     @cached_property
     def own(self) -> changes.Next:
@@ -173,6 +174,13 @@ class Draft:
     @property
     def _still_cut(self) -> list[int]:
         return [pk for pk, notice in self._current.items() if not notice.is_ended]
+
+    @property
+    def _limited(self) -> set[int]:
+        """Those with a share in the hours replaced. Even one of all that was held is a limit."""
+        fresh = (step for own in self.steps.values() for step in own if step.is_fresh)
+        stored = (each for step in fresh for each in step.standing.ceilings)
+        return {pk for e in stored if e.source == self.plan.source for pk in e.holders.values()}
 
     @cached_property
     def _audience(self) -> Audience:
