@@ -29,4 +29,4 @@ def measure() -> Outcome:
 
     times = harness.compare(map(pair, contents))
     harness.profile(partial(harness.send, spare, tso))
-    return Outcome(str(times), "at most 10x", times.ratio <= 10)
+    return Outcome(str(times), "at most 3x", times.ratio <= 3)
