@@ -6,9 +6,9 @@ from playwright.sync_api import expect
 from auctions.models import Auction
 from curtailment.models import Notice
 from registry.models import Participant
-from tests.curtailment.test_issuing import told
 from tests.support import documents as make
 from tests.support.codes import POINT, A
+from tests.support.curtailments import told
 from tests.support.market import load_worked_example, positions_of
 
 pytestmark = pytest.mark.browser

@@ -1,12 +1,13 @@
-"""Loads, bids, closings, cuts, reshares and lifts in seeded random order, against a naive model.
+"""Loads, nominations, sales, cuts, revisions and lifts in seeded order, while the clock moves.
 
-Set SEEDS to try more of them.
+The eight hours take in a change of the clocks and the end of a gas day. Set SEEDS to try more.
 """
 
 import os
 import random
 from collections import Counter
-from datetime import datetime
+from datetime import datetime, timedelta
+from decimal import Decimal
 
 import pytest
 
@@ -14,111 +15,175 @@ import edigas
 from auctions.models import Allocation, Auction
 from curtailment.models import Curtailment, Notice
 from edigas import Interval
-from spreadsheets.writing import as_csv
-from tests.congestion.model import FIRM, HOURS, INTERRUPTIBLE, KINDS, OWNERS, Cut, Model, Sale
+from tests.congestion import model
+from tests.congestion.model import FIRM, HOURS, OWNERS, RANKS, Cut, Model, of_account
 from tests.support import documents as make
 from tests.support.codes import POINT, A, B, C
-from tests.support.market import HOLDING_HEADER, holding
+from tests.support.curtailments import (
+    JANUARY,
+    MARCH,
+    nomination,
+    post_holdings,
+    post_nominations,
+    post_tariffs,
+    tariff,
+)
+from tests.support.market import holding
+
+CONTRACTED = {model.JANUARY: JANUARY, model.MARCH: MARCH}
+SPRING, AUTUMN = "2027-03-27T23:00Z", "2027-10-30T23:00Z"
 
 
 class Play:
-    def __init__(self, market, clock, seed):
-        self.market, self.clock, self.random = market, clock, random.Random(seed)
-        self.start, self.model, self.auctions = make.day(2).start, Model(), {}
-        self.happened = Counter()
+    def __init__(self, market, clock, seed, start, by_nominations):
+        self.market, self.tso, self.clock = market, market.tso, clock
+        self.random, self.by_nominations = random.Random(seed), by_nominations
+        self.start, self.model = datetime.fromisoformat(start), Model(now=-2)
+        self.auctions, self.files, self.happened = {}, [], Counter()
+        # What was seen of each hour and each gas day when it had just gone by.
+        self.past, self.owed = {}, {}
+        clock.move(self.start - 2 * make.HOUR)
+        first = edigas.gas_day_of(self.start)
+        self.days = {"from": first, "until": first + timedelta(days=2)}
+        post_tariffs(market, tariff(), tariff(by="hour", availability="firm"))
 
     def period(self, hours):
-        return Interval(self.start + hours.start * make.HOUR, self.start + hours.stop * make.HOUR)
+        return Interval(self.start + hours[0] * make.HOUR, self.start + (hours[-1] + 1) * make.HOUR)
 
-    def some_hours(self):
-        return range(*sorted(self.random.sample(range(len(HOURS) + 1), 2)))
+    def some_hours(self, first=0):
+        return range(*sorted(self.random.sample(range(max(0, first), len(HOURS) + 1), 2)))
+
+    def some_contracts(self):
+        contracts = {}
+        for account in OWNERS:
+            contracts[account, FIRM] = HOURS, self.random.choice([0, 300, 700, 1000])
+            for rank in self.random.sample(RANKS[1:], self.random.choice([0, 1, 2])):
+                contracts[account, rank] = self.some_hours(), self.random.choice([100, 400])
+        return contracts
 
     def load(self):
-        booked, rows = Counter(), []
-        for account, owner in OWNERS.items():
-            lasting = [(FIRM, HOURS), (self.random.choice(KINDS), self.some_hours())]
-            for kind, hours in lasting[: self.random.choice([1, 1, 2])]:
-                quantity = self.random.choice([0, 300, 700, 1000, 1000])
-                rows.append(holding(owner, account, quantity, kind, period=self.period(hours)))
-                booked.update({(hour, account, kind): quantity for hour in hours})
-        includes_all = self.random.random() < 0.2
-        query = f"?includes_sales_until={make.now():%Y-%m-%dT%H:%M:%SZ}" * includes_all
-        content = as_csv([HOLDING_HEADER, *rows])
-        answer = self.market.tso.api.post(f"/api/v1/holdings/{query}", content, "text/csv")
-        self.model.load(booked, includes_all=includes_all)
-        deducted = [name for name, sale in self.model.sales.items() if not sale.is_included]
-        assert answer.json()["still_deducted"] == deducted
+        """A new file or an old one, for all hours ahead, for some of them, or as an update."""
+        is_old = self.files and self.random.random() < 0.35
+        contracts = self.random.choice(self.files) if is_old else self.some_contracts()
+        kind = self.random.choice(["plain", "plain", "window", "update"]) if self.files else "plain"
+        self.files.append(contracts)
+        query, hours, named = {}, self.model.ahead(), None
+        if kind == "window":
+            hours = self.some_hours(self.model.now)
+            query = {"from": self.period(hours).start, "until": self.period(hours).end}
+        if kind == "update":
+            named, query = self.random.sample(sorted(contracts), 2), {"mode": "update"}
+        if includes_all := self.random.random() < 0.15:
+            query["includes_sales_until"] = make.now()
+        rows = [
+            (
+                *holding(
+                    OWNERS[a], a, q, "interruptible" if rank else "firm", period=self.period(h)
+                ),
+                f"{a}-{rank}",
+                CONTRACTED.get(rank, ""),
+            )
+            for (a, rank), (h, q) in contracts.items()
+            if named is None or (a, rank) in named
+        ]
+        assert post_holdings(self.market, *rows, **query).status_code == 200
+        booked = Counter({(hour, *key): q for key, (h, q) in contracts.items() for hour in h})
+        self.model.load(booked, hours, contracts=named, includes_all=includes_all)
+        self.happened[kind] += 1
+
+    def nominate(self):
+        hours, accounts = self.some_hours(), self.random.sample(sorted(OWNERS), 3)
+        figures = {account: self.random.choice([0, 200, 600, 1200, 2000]) for account in accounts}
+        rows = [nomination(a, quantity, self.period(hours)) for a, quantity in figures.items()]
+        assert post_nominations(self.market, *rows).status_code == 200
+        self.model.nominated |= {
+            (h, a): figures[a] for h in self.model.ahead(hours) for a in figures
+        }
 
     def bid(self):
         mechanism = self.random.choice([make.UNIFORM, make.CLOCK, make.FIRST_COME])
         auction = Auction.objects.unfinished().filter(mechanism=mechanism).first()
         name = auction.contract_reference if auction else f"BB{len(self.auctions)}"
         if auction is None:
-            self.auctions[name] = self.some_hours()
-            terms = {"period": self.period(self.auctions[name]), "start_price": None}
+            self.auctions[name] = self.some_hours(self.model.now + 1)
+            terms = {"period": self.period(self.auctions[name])}
             terms["start_price"] = None if mechanism is make.UNIFORM else 1
             bidding = Interval(make.minute(), make.minute(10))
             self.market.send(make.request(name, mechanism, bidding=bidding, **terms))
-        shipper, quantity = self.random.choice([A, B, C]), self.random.randrange(1, 900)
+        shipper, quantity = self.random.choice([A, B, C]), self.random.choice([100, 300, 400, 700])
         price = self.random.randint(1, 3) if mechanism is make.UNIFORM else None
-        bid = make.bid(shipper, quantity, price, auction=name)
-        if self.market.post(bid).status == 200:
+        if self.market.post(make.bid(shipper, quantity, price, auction=name)).status == 200:
             assert quantity <= self.model.can_sell(shipper, self.auctions[name])
 
-    def close(self):
+    def let_an_hour_pass(self):
         self.clock.run(minutes=10)
+        self.check()
+        self.model.now += 1
+        self.clock.run(minutes=50)
 
     def curtail(self):
-        hours, subject = self.some_hours(), self.random.choice([None, None, FIRM, *OWNERS][:4])
-        quantity = self.random.randrange(800 if subject in OWNERS else 3000)
-        period, known = self.period(hours), Curtailment.objects.issued().count()
-        profile = [make.capacity(quantity, period)]
+        hours = self.some_hours(self.model.now)
+        subject = self.random.choice([None, None, None, FIRM, "A1", "B1"])
+        quantity = self.random.randrange(100, 800 if subject in OWNERS else 3500, 100)
+        if not self.model.cuts:  # So that there is always a cut for the clock to run into.
+            hours, subject, quantity = HOURS, None, 1200
+        period, cut = self.period(hours), Cut(0, dict.fromkeys(hours, quantity), subject)
+        is_kept = self.by_nominations or self.random.random() < 0.5
         if subject is None:
-            where = {"point": POINT, "direction": "Z02", "start": period.start, "end": period.end}
-            name, is_kept = f"C{self.random.random()}", self.random.random() < 0.3
-            answer = self.market.tso.call(
-                "congestions/", reference=name, capacity=quantity, keeps_up_to_date=is_kept, **where
+            cut.by_nominations = self.by_nominations and self.random.random() < 0.8
+            answer = self.tso.call(
+                "congestions/",
+                **{"point": POINT, "direction": "Z02", "start": period.start, "end": period.end},
+                reference=f"C{self.random.random()}",
+                capacity=quantity,
+                basis="nominations" if cut.by_nominations else "held",
             )
-            assert answer.status_code == 201
+            cut.congestion = answer.json()["id"]
         else:
+            profile = [make.capacity(quantity, period)]
             point = make.curtailed(*(None, profile) if subject == FIRM else ({subject: profile},))
-            if quantity:
-                self.market.send(make.curtailment(point, validity=period))
-        if Curtailment.objects.issued().count() > known:
-            self.model.cuts.append(
-                Cut(Curtailment.objects.latest("id").pk, hours, subject, quantity)
-            )
+            self.market.send(make.curtailment(point, validity=period))
+        cut.pk = Curtailment.objects.latest("id").pk
+        self.tso.call(f"curtailments/{cut.pk}/upkeep/", keeps_up_to_date=is_kept)
+        self.model.cuts.append(cut)
+
+    def standing(self):
+        return [each for each in self.model.cuts if self.model.ahead(each.quantities)]
+
+    def revise(self):
+        if congestions := [each for each in self.standing() if each.congestion]:
+            cut, quantity = self.random.choice(congestions), self.random.randrange(100, 3500, 100)
+            path = f"/api/v1/congestions/{cut.congestion}/"
+            answer = self.tso.api.patch(path, {"capacity": quantity}, "application/json")
+            assert answer.status_code == 200
+            cut.quantities |= dict.fromkeys(self.model.ahead(cut.quantities), quantity)
+            self.happened["revised while running"] += min(cut.quantities) < self.model.now
 
     def reshare(self):
-        for cut in self.random.sample(self.model.cuts, min(2, len(self.model.cuts))):
-            answer = self.market.tso.call(f"curtailments/{cut.pk}/reshare/")
+        for cut in self.standing():
+            answer = self.tso.call(f"curtailments/{cut.pk}/reshare/")
             assert (answer.status_code, answer.json()["is_out_of_date"]) == (200, False)
 
     def lift(self):
-        if self.model.cuts:
-            cut = self.model.cuts.pop(self.random.randrange(len(self.model.cuts)))
-            assert self.market.tso.call(f"curtailments/{cut.pk}/lift/").status_code == 204
+        if self.standing():
+            cut = self.random.choice(self.standing())
+            assert self.tso.call(f"curtailments/{cut.pk}/lift/").status_code == 204
+            cut.quantities = {h: q for h, q in cut.quantities.items() if h < self.model.now}
 
-    def check_sales(self):
-        sold = Allocation.objects.exclude(quantity=0).select_related("bid__auction", "bid__shipper")
-        in_turn = self.market.tso.get("holdings/sold-back/")
-        bids = {each.bid.booking_reference: each.bid for each in sold}
-        for row in (each for each in in_turn if each["reference"] not in self.model.sales):
-            bid, quantity = bids[row["reference"]], int(row["quantity"])
-            hours = self.auctions[bid.auction.contract_reference]
-            assert quantity == bid.allocation.quantity <= self.model.can_sell(row["shipper"], hours)
-            self.model.sales[row["reference"]] = Sale(
-                row["shipper"], hours, quantity, self.model.booked_by(row["shipper"], hours)
-            )
-            self.happened[bid.auction.mechanism] += 1
-        assert bids.keys() == self.model.sales.keys()
+    def by_hour(self, rows):
+        return [
+            (hour, row)
+            for row in rows
+            for period in [Interval(*(datetime.fromisoformat(row[e]) for e in ("start", "end")))]
+            for hour in HOURS
+            if self.start + hour * make.HOUR in period
+        ]
 
-    def told(self, cut):
-        """By hour and account, from the documents that shippers were last sent."""
-        notices = Notice.objects.current().filter(curtailment=cut.pk).select_related("message")
+    def told(self):
+        """By curtailment, hour and account, from the documents that shippers were last sent."""
         return {
-            (hour, account.account.code): each.quantity
-            for notice in notices
+            (notice.curtailment_id, hour, account.account.code): each.quantity
+            for notice in Notice.objects.current().select_related("message")
             for account in edigas.read(notice.message.xml).points[0].accounts
             for each in account.periods
             for hour in HOURS
@@ -127,57 +192,116 @@ class Play:
 
     def check(self):
         self.check_sales()
-        tso = self.market.tso
-        rows = tso.get("holdings/positions/", point=POINT, gas_day=edigas.gas_day_of(self.start))
-        flagged = {each["id"] for each in tso.get("curtailments/") if each["is_out_of_date"]}
-        told = {cut.pk: self.told(cut) for cut in self.model.cuts}
+        days = {"gas_day": self.days["from"], "until": self.days["until"]}
+        rows = self.by_hour(self.tso.get("holdings/positions/", point=POINT, **days))
+        lost, told = self.by_hour(self.register()), self.told()
+        stored = list(Curtailment.objects.flagged(make.now()))
         for hour in HOURS:
-            moment, held = self.start + hour * make.HOUR, self.model.held(hour)
-            now = {
-                row["account"]: row
-                for row in rows
-                if datetime.fromisoformat(row["start"])
-                <= moment
-                < datetime.fromisoformat(row["end"])
+            figures = {row["account"]: row for at, row in rows if at == hour}
+            losses = {
+                (row["account"], row["availability"]): Decimal(row["interrupted"])
+                for at, row in lost
+                if at == hour
             }
-            usable = {account: int(row["usable"]) for account, row in now.items()}
-            for account in OWNERS:
-                has = held[account, FIRM] + held[account, INTERRUPTIBLE]
-                assert int(now[account]["booked"]) == sum(
-                    self.model.booked[hour, account, k] for k in KINDS
-                )
-                assert usable[account] <= int(now[account]["held"]) == has
-            standing = [cut for cut in self.model.cuts if hour in cut.hours]
-            for cut in standing:
-                counted = {
-                    None: sum(usable.values()),
-                    FIRM: sum(max(0, usable[a] - held[a, INTERRUPTIBLE]) for a in OWNERS),
-                }
-                assert counted.get(cut.subject, usable.get(cut.subject)) <= cut.quantity
-                if cut.pk not in flagged:
-                    self.check_notices(cut, hour, told[cut.pk], usable, is_alone=len(standing) == 1)
-            if not standing:
-                assert usable == {account: int(row["held"]) for account, row in now.items()}
-        self.happened["flagged"] += len(flagged)
+            said = {(pk, a): q for (pk, at, a), q in told.items() if at == hour}
+            if hour < self.model.now:
+                self.check_past(hour, figures, losses, said)
+            else:
+                self.check_hour(hour, figures, losses, said, stored)
+        final = [row for row in self.tso.get("compensation/", **self.days) if row["is_final"]]
+        if final:
+            assert self.owed.setdefault("first day", final) == final
 
-    def check_notices(self, cut, hour, told, usable, *, is_alone):
+    def register(self):
+        page = self.tso.api.get("/api/v1/interruptions/", self.days).json()
+        assert page["next"] is None
+        return page["results"]
+
+    def check_sales(self):
+        sold = Allocation.objects.exclude(quantity=0).select_related("bid__auction", "bid__shipper")
+        bids = {each.bid.booking_reference: each.bid for each in sold}
+        for row in self.tso.get("holdings/sold-back/"):
+            if row["reference"] not in self.model.sales:
+                bid, quantity = bids[row["reference"]], int(row["quantity"])
+                hours = self.auctions[bid.auction.contract_reference]
+                assert quantity <= self.model.can_sell(row["shipper"], hours)
+                self.model.sell(row["reference"], row["shipper"], hours, quantity)
+        assert bids.keys() == self.model.sales.keys()
+
+    def remember(self, figures, losses, said):
+        names = "booked", "held", "usable", "nominated"
+        return {a: [row[name] for name in names] for a, row in figures.items()}, losses, said
+
+    def check_past(self, hour, figures, losses, said):
+        positions, lost, told = self.past[hour]
+        assert self.remember(figures, losses, said)[:2] == (positions, lost)
+        assert told.items() <= said.items()
+        self.happened["past cut"] += bool(lost)
+
+    def check_hour(self, hour, figures, losses, said, stored):
+        self.past[hour] = self.remember(figures, losses, said)
         held = self.model.held(hour)
-        for account, share in self.model.shares(cut, hour).items():
-            figure = told.get((hour, account), 0)
-            assert usable[account] <= figure <= held[account, FIRM] + held[account, INTERRUPTIBLE]
-            if is_alone:
-                assert usable[account] == figure and abs(int(figure) - share) < 1
-                self.happened["right"] += 1
+        usable = {a: int(figures[a]["usable"]) if a in figures else 0 for a in OWNERS}
+        for account, row in figures.items():
+            assert int(row["booked"]) == sum(self.model.booked[hour, account, r] for r in RANKS)
+            assert usable[account] <= int(row["held"]) == of_account(held, account)
+            assert make.exact(row["nominated"]) == self.model.nominated.get((hour, account))
+        flagged = {each.pk for each in stored if each.is_out_of_date}
+        untold = {each.pk for each in stored if each.is_quiet}
+        cuts = [each for each in self.model.cuts if hour in each.quantities]
+        for cut in cuts:
+            if cut.pk not in flagged and not self.model.goes_by_nominations(cut, hour):
+                self.check_total(cut, hour, usable, losses)
+        if not any(self.model.goes_by_nominations(cut, hour) for cut in cuts):
+            assert sum(losses.values()) == sum(held.values()) - sum(usable.values())
+        if flagged:
+            self.happened["flagged"] += 1
+            return
+        left, lost = self.model.share_afresh(hour, untold)
+        for account in OWNERS:
+            # Each curtailment rounds to a whole kWh/h.
+            assert abs(usable[account] - of_account(left, account)) <= len(cuts)
+            for code, ranks in (("Z06", RANKS[:1]), ("Z05", RANKS[1:])):
+                expected = sum(lost[account, rank] for rank in ranks)
+                assert abs(int(losses.get((account, code), 0)) - expected) <= len(cuts)
+            figures_told = [
+                q for (pk, a), q in said.items() if a == account and pk in {c.pk for c in cuts}
+            ]
+            if usable[account] < of_account(held, account):
+                assert usable[account] in figures_told
+                self.happened["told rightly"] += 1
+        self.happened["by nominations"] += any(cut.told.get(hour) for cut in cuts)
+
+    def check_total(self, cut, hour, usable, losses):
+        """A standing total is kept or flagged."""
+        held = self.model.held(hour)
+        firm = sum(held[a, FIRM] - losses.get((a, "Z06"), 0) for a in OWNERS)
+        counted = {None: sum(usable.values()), FIRM: min(firm, sum(usable.values())), **usable}
+        assert counted[cut.subject] <= cut.quantities[hour]
+
+
+def games():
+    yield 1, SPRING, False
+    yield pytest.param(2, SPRING, True, marks=pytest.mark.sqlite)
+    yield 3, AUTUMN, True
+    for seed in range(4, 1 + int(os.environ.get("SEEDS", 0))):
+        yield seed, [SPRING, AUTUMN][seed % 2], seed % 3 > 0
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(int(os.environ.get("SEEDS", 2))))
-def test_positions_and_notices_agree_with_the_model(market, clock, seed):
-    play = Play(market, clock, seed)
-    steps = [play.load] * 2 + [play.bid] * 5 + [play.close, play.curtail, play.reshare] * 2
-    play.load()
-    for _ in range(3):
-        for step in play.random.sample([*steps, play.lift], len(steps) + 1):
-            step()
-            play.check()
-    assert play.model.sales and play.happened["flagged"] + play.happened["right"]
+@pytest.mark.parametrize(("seed", "start", "by_nominations"), list(games()))
+def test_positions_notices_and_the_register_agree_with_the_model(
+    market, clock, seed, start, by_nominations
+):
+    play = Play(market, clock, seed, start, by_nominations)
+    steps = [play.load, play.bid, play.curtail] * 2 + [play.revise, play.reshare, play.lift]
+    steps += [play.nominate] * 3 * by_nominations
+    for step in (play.load, play.curtail, *[play.nominate] * by_nominations):
+        step()
+    while play.model.now < len(HOURS) - 1:
+        for step in (*play.random.sample(steps, 4), play.let_an_hour_pass):
+            if step != play.bid or play.model.now < len(HOURS) - 2:
+                step()
+                clock.run()
+                play.check()
+    assert play.happened["told rightly"] and play.happened["past cut"], play.happened

@@ -6,32 +6,17 @@ from auctions.models import Auction
 from congestion.models import Congestion
 from edigas.codes import Availability, Cause
 from edigas.documents.curtailment import TotalCapacity
-from tests.curtailment.test_issuing import told
 from tests.support import documents as make
 from tests.support import forms
 from tests.support.codes import OWN_POINT, POINT, A
+from tests.support.curtailments import WORKED_EXAMPLE, order, told
 from tests.support.market import holding, load_holdings, load_worked_example, positions_of, text_of
-
-# Bought back from A; firm held by A; usable by A, B and C. The new total is 2400.
-WORKED_EXAMPLE = [
-    (0, 1000, [800, 800, 800]),
-    (300, 700, [622, 889, 889]),
-    (600, 400, [400, 1000, 1000]),
-    (1000, 0, [0, 1000, 1300]),
-]
 
 
 @pytest.fixture
 def congested(market):
     load_worked_example()
     return market
-
-
-def order(market, **changed):
-    period = make.day(2)
-    terms = {"reference": "BB", "point": POINT, "direction": "Z02", "capacity": "2400"}
-    terms |= {"start": period.start, "end": period.end}
-    return market.tso.call("congestions/", **terms | changed)
 
 
 def buy_back(market, **terms):

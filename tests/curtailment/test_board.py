@@ -2,10 +2,10 @@ import csv
 import io
 
 from curtailment.models import Curtailment, Notice
-from tests.curtailment.test_dispatch import NEW, preview
 from tests.support import documents as make
 from tests.support import forms
 from tests.support.codes import POINT, A, B
+from tests.support.curtailments import NEW, preview
 from tests.support.market import text_of
 
 

@@ -4,20 +4,11 @@ import re
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from curtailment.models import Curtailment
-from tests.curtailment.test_issuing import told
 from tests.support import documents as make
 from tests.support import forms
 from tests.support.codes import OWN_POINT, POINT, B
+from tests.support.curtailments import NEW, preview, told
 from tests.support.market import holding, load_holdings, text_of
-
-NEW = "/curtailments/new/"
-
-
-def preview(market, capacity, code=POINT):
-    point = market.tso.participant.points.get(code=code)
-    return forms.submit(
-        market.tso.web, NEW, button="preview", form__0__point=point.pk, form__0__capacity=capacity
-    )
 
 
 def test_figures_are_worked_out_shown_overruled_and_revised(held):

@@ -3,31 +3,14 @@ from datetime import date
 import pytest
 
 from curtailment.models import Curtailment, Notice
-from edigas import Interval
 from edigas.codes import Cause, Direction, DocumentCode, Unit
 from exchange.models import Alert, Message
 from tests.support import documents as make
 from tests.support import forms, official
 from tests.support.codes import OWN_POINT, PLATFORM, POINT, STRANGER, TSO, A, B
+from tests.support.curtailments import hours, told
 
 AMG = DocumentCode.TOTAL_CAPACITY
-
-
-def told(party, code="12G"):
-    """Each document as its version, and the quantities by account or availability."""
-    return [
-        (
-            document.version,
-            {
-                str(getattr(each, "account", None) or each.availability.label): [
-                    p.quantity for p in each.periods
-                ]
-                for point in document.points
-                for each in (*point.accounts, *point.totals)
-            },
-        )
-        for document in party.mail(code)
-    ]
 
 
 def example(code, recipient):
@@ -98,10 +81,6 @@ def test_the_adjacent_tso_gets_totals_worked_out_for_its_own_points(held):
         )
     )
     assert told(held.adjacent) == [(1, {"Firm": [1000 * 24, 240], "Interruptible": [100 * 24, 0]})]
-
-
-def hours(first, after):
-    return Interval(make.day(1).start + first * make.HOUR, make.day(1).start + after * make.HOUR)
 
 
 BAD = {

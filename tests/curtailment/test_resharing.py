@@ -5,12 +5,10 @@ import pytest
 from curtailment.models import Curtailment, Notice
 from edigas import Interval
 from exchange.models import Alert
-from tests.congestion.test_relief import WORKED_EXAMPLE, order
-from tests.curtailment.test_dispatch import preview
-from tests.curtailment.test_issuing import hours, told
 from tests.support import documents as make
 from tests.support import forms
 from tests.support.codes import A, B
+from tests.support.curtailments import WORKED_EXAMPLE, flags, hours, latest, order, preview, told
 from tests.support.market import holding, load_holdings, load_worked_example, positions_of, text_of
 
 
@@ -26,18 +24,10 @@ def sell(market, clock, quantity):
     clock.run(hours=2)
 
 
-def flags(market):
-    return [each["is_out_of_date"] for each in market.tso.get("curtailments/")]
-
-
 def reshare(market, which=0):
     pk = Curtailment.objects.order_by("id")[which].pk
     response = market.tso.call(f"curtailments/{pk}/reshare/")
     assert (response.status_code, response.json()["is_out_of_date"]) == (200, False)
-
-
-def latest(market):
-    return [next(iter(told(each)[-1][1].values())) for each in market.shippers[:3]]
 
 
 @pytest.mark.parametrize(("sold", "held", "usable"), WORKED_EXAMPLE[1:])

@@ -1,10 +1,10 @@
 """Restored capacity is what the recipient really has: no more, no less, and only its own."""
 
 from curtailment.models import Curtailment, Notice
-from tests.curtailment.test_issuing import hours, told
 from tests.support import documents as make
 from tests.support import forms
 from tests.support.codes import OWN_POINT, A, B, C
+from tests.support.curtailments import hours, told
 from tests.support.market import holding, load_holdings
 
 
