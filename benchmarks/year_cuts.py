@@ -37,7 +37,8 @@ def measure() -> Outcome:
     if os.environ["PROFILE"]:
         harness.profile(partial(_round, tso, shippers))
     return Outcome(
-        f"first cut to load {first}; fifth to first {fifth}, in {peak} MB; reload to all five {reload}",
+        f"first cut to load {first}; fifth to first {fifth}, in {peak} MB; "
+        f"reload to all five {reload}",
         f"at most 2x, 1.5x in {MEGABYTES} MB, and 1.5x",
         first.ratio <= 2 and fifth.ratio <= 1.5 and peak <= MEGABYTES and reload.ratio <= 1.5,
     )
