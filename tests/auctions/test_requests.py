@@ -134,6 +134,7 @@ def test_the_list_is_filtered_in_browser_and_api(market, client):
             assert ("ONE" in found, "TWO" in found) == (False, True)
 
 
+@pytest.mark.slow
 def test_the_form_previews_sends_once_amends_and_copies(market):
     web, point = market.tso.web, Point.objects.get(code=OWN_POINT)
     typed = {

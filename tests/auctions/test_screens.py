@@ -1,6 +1,7 @@
 """What the auction pages tell each viewer, and the slips that they catch."""
 
 import lxml.html
+import pytest
 
 from auctions.models import Allocation, Auction, Bid
 from edigas import Identifier
@@ -114,6 +115,7 @@ def test_a_result_leads_with_the_viewers_own_figure(market, clock, client):
     assert "Your holdings fell" not in market.a.page(page)
 
 
+@pytest.mark.slow
 def test_lists_show_prices_to_all_and_stakes_to_their_owner(market, clock, client):
     market.send(make.request("DONE"), make.request("LOST", quantity=10))
     market.send(make.bid(A, 400, "1.5", auction="DONE"), make.bid(A, 10, 2, auction="LOST"))

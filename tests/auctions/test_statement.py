@@ -118,6 +118,7 @@ def test_a_first_come_trade_shows_at_once_and_a_sealed_bid_never(market):
     assert amounts(market.a) == []
 
 
+@pytest.mark.slow
 def test_a_statement_takes_a_thousand_auctions(market):
     """SQLite refuses a query with that many alternatives."""
 

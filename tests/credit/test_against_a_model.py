@@ -11,6 +11,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from itertools import product
 
+import pytest
 from django.db import transaction
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
@@ -144,6 +145,7 @@ class Model:
         return any(all(fits_on(day, split) for day in days) for split in splits)
 
 
+@pytest.mark.slow
 def test_credit_agrees_with_a_day_by_day_model(market, clock):
     seen, start, _ = Counter(), make.now(), market.tso.token
 

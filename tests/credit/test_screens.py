@@ -156,6 +156,7 @@ def test_a_spreadsheet_that_no_longer_fits_when_confirmed_stores_nothing(halves)
     assert Use.objects.count() == 1
 
 
+@pytest.mark.slow
 def test_hundreds_of_uses_load_at_once(halves):
     rows = [f"U{n},{A},F,EUR,0.25,2028-01-01,2028-{n % 11 + 2:02}-01" for n in range(220)]
     for loaded in (rows, [row.replace("0.25", "0.125") for row in rows]):

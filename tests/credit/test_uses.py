@@ -115,6 +115,7 @@ def test_each_warning_is_shown_and_emailed_once(market, clock, mailoutbox):
     assert not any(B in mail.to[0] for mail in mailoutbox)
 
 
+@pytest.mark.slow
 def test_fifty_concurrent_uses_with_room_for_ten_admit_ten(transactional_db, market):
     market.send(make.limits(make.limit(A, "1", 35), make.limit(A, "2", 65)))
     answers = together(*(partial(draw, market, str(number), "10") for number in range(50)))

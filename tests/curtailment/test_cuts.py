@@ -21,6 +21,7 @@ from tests.support.official import assert_all_valid
 amounts = st.integers(0, 10**6).map(Decimal) | st.integers(0, 10**5).map(lambda n: Decimal(n) / 100)
 
 
+@pytest.mark.slow
 @given(
     amounts,
     st.dictionaries(st.text("abc", min_size=1), st.builds(Held, amounts, amounts), min_size=1),

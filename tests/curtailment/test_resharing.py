@@ -92,6 +92,7 @@ def test_revise_proposes_fresh_shares(cut, clock):
     assert (latest(cut), flags(cut)) == ([[622], [889], [889]], [False])
 
 
+@pytest.mark.slow
 def test_an_overruled_figure_stays_while_it_fits(market):
     load_worked_example()
     added_up = forms.submit(

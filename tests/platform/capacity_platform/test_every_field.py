@@ -173,6 +173,7 @@ def fate_in(said, path):
     return said.get(path) or said.get(path.partition("/")[0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("samples", [requests, bids, limits, curtailments])
 def test_each_field_has_the_fate_that_the_docs_give_it(market, samples):
     load_holdings(

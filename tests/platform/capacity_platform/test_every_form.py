@@ -51,6 +51,7 @@ def try_out(case, client, names):
     assert everything_stored() != after, f"It cannot be sent after all: {said}"
 
 
+@pytest.mark.slow
 @pytest.mark.sqlite
 def test_every_form_takes_effect_once_and_a_stale_one_says_so(market, busy, receiver):
     market.receiver, wrong = receiver, []

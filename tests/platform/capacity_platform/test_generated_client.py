@@ -14,7 +14,7 @@ from tests.support.codes import POINT, A
 from tests.support.generated_client import client_of, generate, module
 from tests.support.market import HOLDING_HEADER, as_csv, holding
 
-pytestmark = pytest.mark.sqlite
+pytestmark = [pytest.mark.sqlite, pytest.mark.slow]
 
 # For the routes that require a query.
 QUERY = {"from": "2027-03-01", "until": "2027-04-01", "point": POINT, "gas_day": "2027-03-26"}

@@ -73,6 +73,7 @@ def test_the_routes_that_closing_waits_for_exist():
         assert name in get_resolver().namespace_dict[app][1].reverse_dict
 
 
+@pytest.mark.slow
 def test_the_description_has_every_error_that_a_route_gives(market, busy, settings):
     printed = io.StringIO()
     call_command(

@@ -66,6 +66,7 @@ def curtail_to_half(market):
     assert market.adjacent.mail("12G")[0].points[0].totals[0].periods[0].quantity == 1100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "on_5_1",
     [(), (TSO, ADJACENT, A, B, C), (TSO, B), (ADJACENT, A, C)],

@@ -138,6 +138,7 @@ def test_errors_are_styled_for_people_and_json_for_systems(market, client):
     assert client.get("/api/v1/auctions/99/").json()["error"]["code"] == "not_found"
 
 
+@pytest.mark.slow
 def test_the_api_description_is_valid_and_complete(db, capsys):
     call_command("spectacular", "--validate", "--fail-on-warn")
     assert "/api/v1/credit/uses/{reference}/" in capsys.readouterr().out
@@ -163,6 +164,7 @@ def test_readiness_and_metrics_tell_how_far_behind_the_platform_is(
     } <= set(lines)
 
 
+@pytest.mark.slow
 def test_no_number_in_a_path_crashes_a_page(market, busy):
     huge, callers = dict.fromkeys(vars(busy), "9" * 25), clients(market)
     for methods, template, expected in ROWS:

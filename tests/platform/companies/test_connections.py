@@ -80,6 +80,7 @@ def test_an_operator_approves_only_what_they_have_read(market):
     assert market.a.participant.endpoint == ""
 
 
+@pytest.mark.slow
 def test_an_as4_certificate_counts_once_it_is_approved(market, partner):
     admin, agreements = market.a.administration, market.a.participant.agreements
 

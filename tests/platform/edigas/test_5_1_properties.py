@@ -73,6 +73,7 @@ def random_document(rng, kind):
     return replace(document, code=code, issuer=party, recipient=party)
 
 
+@pytest.mark.slow
 def test_a_generated_document_returns_equal_or_is_refused_by_name():
     rng, outcomes = random.Random(1), Counter()
     for kind in (each for each in DOCUMENT_CLASSES if each in LAYOUTS_5_1):
@@ -116,6 +117,7 @@ def test_what_is_translated_with_omissions_is_valid_and_keeps_every_amount():
     assert len(translated) == 6
 
 
+@pytest.mark.slow
 def test_whatever_the_schemas_allow_is_read_and_written_back_the_same():
     # Two codes for one meaning, of which the writer uses the second.
     def unified(found):
@@ -147,6 +149,7 @@ def test_from_5_1_to_6_1_a_document_is_equal_or_its_difference_is_named():
     assert equal["AUCRES"] == equal["AUCBID"] == equal["CAPCUR"] == 25
 
 
+@pytest.mark.slow
 def test_the_reader_agrees_with_the_schemas_on_damaged_documents():
     rng, verdicts = random.Random(5), Counter()
     lists = schemas_5_1()[0].types.values()

@@ -154,6 +154,7 @@ def test_a_long_document_must_be_well_formed_to_its_end(content):
     assert "not well-formed" in fault.message
 
 
+@pytest.mark.slow
 def test_a_large_document_is_freed_without_waiting_for_the_collector():
     script = """
 import gc, resource, sys, edigas

@@ -32,6 +32,7 @@ def pem_file(folder, name):
     return folder / name
 
 
+@pytest.mark.slow
 def test_from_a_test_key_to_a_ping_by_command(stranger, settings, tmp_path):
     made = certificates.read(run("make_as4_key").encode())
     (file,) = set(Path(settings.PLATFORM_AS4_KEYS).iterdir()) - {tmp_path / "keys/platform.pem"}
@@ -88,6 +89,7 @@ def test_from_a_test_key_to_a_ping_by_command(stranger, settings, tmp_path):
     assert Agreement.objects.count() == 2
 
 
+@pytest.mark.slow
 def test_a_rollover_on_screen_keeps_both_agreements_alive(market, partner):
     operator, old, old_keys = market.operator, partner.agreement, partner.keys
     with_its_key = as4.key_pair("other").to_pem()

@@ -1,5 +1,7 @@
 """An alert appears when someone can act, and goes when its cause does."""
 
+import pytest
+
 from auctions.models import Bid
 from companies.models import ConnectionRequest
 from exchange.models import Alert, Delivery
@@ -24,6 +26,7 @@ def fail_for(clock, minutes):
         clock.move(minutes=10)
 
 
+@pytest.mark.slow
 def test_a_dead_endpoint_is_raised_once_while_retries_go_on(market, receiver, clock):
     market.a.change(endpoint=receiver.url("a"))
     receiver.script["a"] = [500] * 99
