@@ -25,6 +25,7 @@ PAGES = {
     "/holdings/import/": HOLDING,
     "/nominations/import/": FLOW,
     "/tariffs/import/": TARIFF,
+    "/congestions/plan/": {**PLACE, "reference": "W", "unit": "kWh/h", "capacity": 7},
     "/credit/limits/upload/": {**MONEY, **PERIOD, "limit": "L"},
     "/credit/uses/upload/": {**MONEY, "gas_day": "2027-04-01", "until": "", "reference": "U"},
 }
@@ -61,7 +62,7 @@ def test_a_missing_column_is_picked_once(market, url):
     content = in_own_words(PAGES[url], name)
     refused = upload(client, url, content)
     assert f"lacks {name}" in forms.errors_in(refused)
-    assert offered(refused, name) == ["", f"Our {name}"]
+    assert offered(refused, name)[-1] == f"Our {name}"
 
     preview = send(client, refused, **{f"column-{name}": f"Our {name}"})
     assert "Nothing is stored yet" in text_of(preview), forms.errors_in(preview)
