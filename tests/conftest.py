@@ -13,6 +13,7 @@ from hypothesis import settings as hypothesis_settings
 from exchange.jobs import due_work
 from exchange.models import Job, Message
 from tests.support import migrated, needs, official, servers
+from tests.support.lock_order import LockOrder
 from tests.support.market import Market
 
 hypothesis_settings.register_profile(
@@ -108,6 +109,13 @@ def django_db_modify_db_settings(request):
         )
 
     operations.execute_sql_flush = flush_past_append_only_triggers
+
+
+@pytest.fixture(autouse=True)
+def lock_order(monkeypatch):
+    watch = LockOrder(monkeypatch)
+    yield watch
+    assert not watch.breaches, watch.breaches[0]
 
 
 @pytest.fixture(autouse=True)
