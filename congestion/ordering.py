@@ -81,13 +81,19 @@ def _announce(
         lock(Lock.BUY_BACKS, congestion.point_id)
         warnings += _buy_first(congestion, buy_back, actor, now)
     else:
-        congestion.firm_over = congestion.interruptible_over = ZERO
-        if congestion.point.has_holdings:
-            _work_out_need(congestion, now)
+        if congestion.firm_over is None:
+            estimate_need(congestion, now)
         congestion.save()
         settling.schedule(congestion, now)
     announcing.publish(congestion, now)
     return warnings
+
+
+def estimate_need(congestion: Congestion, now: datetime) -> None:
+    """For planned work, which may come before its holdings. It takes no lock."""
+    congestion.firm_over = congestion.interruptible_over = ZERO
+    if congestion.point.has_holdings:
+        _work_out_need(congestion, now)
 
 
 def _work_out_need(congestion: Congestion, now: datetime) -> Need:

@@ -1,7 +1,7 @@
 """A maintenance plan from a spreadsheet. Each row is a congestion, known by its reference."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -82,33 +82,48 @@ def preview(rows: Rows, choices: Choices, *, actor: Actor, now: datetime) -> Rep
     return _Comparison(rows, choices, actor, now).report
 
 
-@transaction.atomic
-@audit.as_one(LOADED)
 def load(
     rows: Rows, choices: Choices, *, actor: Actor, now: datetime, as_shown: Callable[[Report], bool]
 ) -> Report | None:
     """All of it or nothing. None if it would no longer do what the preview has shown."""
+    # This is most of the work, so it comes before the transaction.
+    steps = _Comparison(rows, choices, actor, now).steps
+    new = [each.congestion for each in steps if each.congestion.pk is None]
+    for each in progress.counted(new, "Working out what is over"):
+        ordering.estimate_need(each, now)
+    with transaction.atomic(), audit.as_one(LOADED):
+        found = _locked_comparison(rows, choices, actor, now)
+        if not as_shown(found.report):
+            return None
+        _carry_out(found.steps, {each.reference: each for each in new}, actor, now)
+        audit.record(actor, LOADED, found.report)
+    return found.report
+
+
+def _locked_comparison(rows: Rows, choices: Choices, actor: Actor, now: datetime) -> "_Comparison":
     tso = actor.party
     lock(Lock.LOADS, tso.pk)
     lock_all(Lock.CONGESTION, (Congestion(tso=tso, reference=r["reference"]).turn for r in rows))
-    found = _Comparison(rows, choices, actor, now)
-    if not as_shown(found.report):
-        return None
+    return _Comparison(rows, choices, actor, now)
+
+
+def _carry_out(
+    steps: Sequence[_Step], estimated: Mapping[str, Congestion], actor: Actor, now: datetime
+) -> None:
     # Each row publishes, which is last in the order of locks, so the others are taken first.
-    cuts = [each.congestion.curtailment for each in found.steps if each.congestion.curtailment]
+    cuts = [each.congestion.curtailment for each in steps if each.congestion.curtailment]
     lock_all(Lock.SENDER, (each.turn for each in cuts))
     lock_all(Lock.POINT, (pk for each in cuts for pk in each.point_ids))
-    for step in progress.counted(found.steps, "Storing rows"):
+    for step in progress.counted(steps, "Storing rows"):
         if step.congestion.pk is None:
-            ordering.order(congestion=step.congestion, buy_back=None, actor=actor, now=now)
+            new = estimated.get(step.congestion.reference, step.congestion)
+            ordering.order(congestion=new, buy_back=None, actor=actor, now=now)
         elif step.changes:
             ordering.revise(congestion=step.congestion, **step.changes, actor=actor, now=now)
         elif step.congestion.curtailment:
             ordering.lift(congestion=step.congestion, actor=actor, now=now)
         else:
             ordering.call_off(congestion=step.congestion, actor=actor, now=now)
-    audit.record(actor, LOADED, found.report)
-    return found.report
 
 
 class _Comparison:

@@ -70,8 +70,13 @@ def test_a_broadcast_is_published_with_one_tick_and_stays_so(market, clock):
     market.tso.call(f"curtailments/{pk}/reshare/")
     assert listed("version", "available", "reason") == [(2, "2000", "Compressor trip")]
     clock.run(hours=2)
+    broadcast(market, f"/curtailments/{pk}/revise/", form__0__capacity="1000")
+    clock.run(hours=1)
     market.tso.call(f"curtailments/{pk}/lift/")
-    assert listed("version", "status") == [(3, "69G")]
+    assert listed("version", "status", "available", "start", "end") == [
+        (4, "69G", "1000", "2027-03-26T11:00:00Z", "2027-03-26T12:00:00Z"),
+        (1, "69G", "2000", "2027-03-26T10:00:00Z", "2027-03-26T11:00:00Z"),
+    ]
 
 
 @pytest.mark.parametrize("buys", [False, True])
@@ -134,6 +139,7 @@ def all_that_is_public():
     }
 
 
+@pytest.mark.slow
 @pytest.mark.sqlite  # PostgreSQL does not roll its sequences back.
 def test_markets_that_differ_only_in_private_show_the_same(market, clock):
     load_technical_data()

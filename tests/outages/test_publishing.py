@@ -1,5 +1,6 @@
 """Which versions a change makes. The technical entry capacity is 3300 kWh/h."""
 
+from contextlib import closing
 from dataclasses import replace
 from datetime import datetime
 
@@ -16,6 +17,7 @@ from outages.models import OutageSettings, Version
 from tests.support import documents as make
 from tests.support.codes import OWN_POINT, PLATFORM, POINT, TSO, ZONE
 from tests.support.outages import listed, load_technical_data, publish, total, umm_of
+from tests.support.partner import Partner, key_folder
 
 
 @pytest.fixture(autouse=True)
@@ -175,3 +177,16 @@ def test_after_a_restore_an_outage_skips_the_versions_that_may_be_forgotten(mark
     for available in (2300, 2200):
         publish(market, total(market, available))
     assert list(Version.objects.order_by("id").values_list("version", flat=True)) == [1, 102, 103]
+
+
+def test_it_goes_by_as4_and_in_6_1_to_a_tso_that_has_chosen_5_1(market, settings, tmp_path):
+    settings.PLATFORM_AS4_KEYS = key_folder(tmp_path / "keys")
+    market.tso.change(edigas_version="5.1")
+    OutageSettings.objects.create(tso=market.tso.participant, wants_messages=True)
+    with closing(Partner(TSO)) as partner:
+        partner.agree(market.tso)
+        publish(market, total(market, 1))
+        courier.deliver_due()
+    assert len(partner.inbox) == 1
+    assert Message.objects.get(document_code="AOF").state == "delivered"
+    assert market.tso.mail("AOF") == [umm_of(listed()[0])]
