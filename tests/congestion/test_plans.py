@@ -107,3 +107,11 @@ def test_a_preview_that_is_out_of_date_loads_nothing(market):
     again = forms.submit(market.tso.web, shown, containing="previewed")
     assert "Nothing was loaded" in forms.errors_in(again)
     assert list(due()) == ["JUNE"]
+
+
+def test_one_load_adds_work_and_changes_several_cuts_that_are_sent(market, clock):
+    load(market, JUNE.replace(";;Pigging", ";27.03.2027;Pigging"), JULY.replace("20.06.", "27.03."))
+    clock.run(days=2)
+    load(market, MAY, JULY.replace("1500", "900"), f"{JUNE}cancelled")
+    assert figures_told(market.a) == [[800, 500, 300, 1000]]
+    assert listed("version", "status") == [(2, "70G"), (2, "62G"), (1, "62G")]
