@@ -197,6 +197,6 @@ def test_each_field_has_the_fate_that_the_docs_give_it(market, samples):
 
 
 def test_the_docs_give_each_warning_that_a_sent_document_may_earn():
-    section = (DOCS / "market-rules.md").read_text().split("## Departures from the guides")[1]
+    section = (DOCS / "standard.md").read_text().split("## Departures from the guides")[1]
     marked = "".join(line for line in section.splitlines() if line.startswith("|") and "⚠" in line)
     assert [name for _, name in official.DEPARTURES if f"`{name}`" not in marked] == []
