@@ -1,13 +1,10 @@
 """Each race has a twin which shows that it goes wrong without its lock."""
 
 import threading
-import time
 from functools import partial
 
 import pytest
-from django.db import transaction
 
-from auctions import lifecycle
 from auctions.bidding import exposure, rules
 from auctions.clearing import first_come
 from auctions.models import Auction, Bid
@@ -15,7 +12,7 @@ from positions.models import SoldBack
 from tests.support import documents as make
 from tests.support.codes import SHIPPERS, A, B
 from tests.support.market import holding, load_holdings
-from tests.support.races import meet_after, no_lock, patience, together
+from tests.support.races import closing, meet_after, no_lock, patience, together
 
 pytestmark = [pytest.mark.postgres, pytest.mark.usefixtures("transactional_db")]
 with_and_without_lock = pytest.mark.parametrize("is_locked", [True, False])
@@ -24,15 +21,6 @@ with_and_without_lock = pytest.mark.parametrize("is_locked", [True, False])
 def posting(market, *bids):
     assert all(party.token for party in market.shippers)
     return [partial(market.post, bid) for bid in bids]
-
-
-def closing(auction, *, after=0):
-    def close():
-        time.sleep(after)
-        with transaction.atomic():
-            lifecycle.advance_by_id(auction.pk, auction.ends_at)
-
-    return close
 
 
 def in_result(market):

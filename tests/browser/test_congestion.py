@@ -74,19 +74,19 @@ def test_a_weeks_curtailment_at_real_size_from_preview_to_the_last_call(visit, r
     tso.reads("add up to less")
     tso.click("Send to 301 recipients")
     tso.sees("on its way")
-    tso.fits("curtailment-board")
+    assert tso.page.get_by_role("link", name="By telephone").count() == 301
     assert told(real_market.a) == [(1, {"ACC-001": [400, 501, 502, 503, 504, 505, 506]})]
 
-    tso.fill(search="Trader 1")
+    tso.fill(search="Trader 11")
     tso.click("Filter")
-    tso.click("Next")
+    tso.fits("curtailment-board")
     tso.page.locator("tr:has(#row-2)").get_by_role("link", name="By telephone").click()
     tso.sees("+31 20 555 0100")
     tso.fill(name="Night shift")
     tso.click("Record the acknowledgement")
-    tso.reads("Recorded that Trader 116")
-    assert tso.page.url.endswith("?search=Trader+1&page=2#row-2")
-    expect(tso.page.locator("#row-2")).to_contain_text("Trader 117")
+    tso.reads("Recorded that Trader 111")
+    assert tso.page.url.endswith("?search=Trader+11#row-2")
+    expect(tso.page.locator("#row-2")).to_contain_text("Trader 112")
 
     shipper = visit(real_market.a.user, at=Notice.objects.get(recipient__eic=A).get_absolute_url())
     shipper.sees("Compressor 2 is out")

@@ -10,12 +10,11 @@ from auctions.models import Auction
 from congestion import buying
 from curtailment import shares
 from curtailment.models import Curtailment
-from tests.auctions.test_races import closing
 from tests.support import documents as make
 from tests.support.codes import OWN_POINT, A, B
 from tests.support.curtailments import flags, latest, order
 from tests.support.market import holding, load_holdings, load_worked_example, positions_of
-from tests.support.races import meet_after, no_lock, patience, together
+from tests.support.races import closing, meet_after, no_lock, patience, together
 
 pytestmark = [pytest.mark.postgres, pytest.mark.usefixtures("transactional_db")]
 

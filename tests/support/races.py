@@ -1,8 +1,12 @@
+import contextlib
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 
-from django.db import connection
+from django.db import connection, transaction
+
+from auctions import lifecycle
 
 
 def together(*calls):
@@ -42,7 +46,7 @@ def meet_after(monkeypatch, owner, name, *, is_locked):
 @contextmanager
 def holding_lock(kind, key):
     """As another process would, in a long transaction."""
-    with closing(connection.copy()) as other, other.cursor() as cursor:
+    with contextlib.closing(connection.copy()) as other, other.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_lock(%s, %s)", [int(kind), key])
         yield
         cursor.execute("SELECT pg_advisory_unlock_all()")
@@ -50,3 +54,12 @@ def holding_lock(kind, key):
 
 def no_lock(*args, **kwargs):
     pass
+
+
+def closing(auction, *, after=0):
+    def close():
+        time.sleep(after)
+        with transaction.atomic():
+            lifecycle.advance_by_id(auction.pk, auction.ends_at)
+
+    return close
