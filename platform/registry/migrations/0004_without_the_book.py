@@ -3,7 +3,7 @@ from django.db import migrations
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("registry", "0004_edigas_version"),
+        ("registry", "0003_technical_data_and_choices"),
         # These have copied what the three tables held.
         ("positions", "0001_initial"),
         ("curtailment", "0003_stored_orders"),
