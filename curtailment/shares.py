@@ -112,8 +112,8 @@ def share(rule: Rule, source: int, period: Interval, base: Parts, standing: Stan
 
 
 def demand(rule: Rule, source: int, base: Parts, standing: Standing) -> Parts | None:
-    """None where it goes by what is held, as it does in hours for which nobody has nominated."""
-    if not (rule.basis is Basis.NOMINATIONS and rule.totals and standing.nominations):
+    """None where it goes by what is held."""
+    if not standing.goes_by_nominations(rule):
         return None
     last = next((each for each in standing.ceilings if each.source == source), None)
     return standing.demand(base, (last and last.demands) or {})
@@ -154,6 +154,8 @@ def _as_ordered(
 def _fits(ceiling: Ceiling, due: Ceiling, base: Parts) -> bool:
     if ceiling.is_quiet and ceiling.rule.basis is Basis.HELD:
         return True  # Whether it is overrun depends on later curtailments too.
+    if due.demands and ceiling.demands is None:
+        return False  # Even with the same figures, it must learn the demands that it cuts.
     told = {**ceiling.shares, **ceiling.due}
     if (told, ceiling.holders, ceiling.firm_shares) == (due.shares, due.holders, due.firm_shares):
         return True

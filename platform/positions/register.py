@@ -129,8 +129,8 @@ def _losses(standing: Standing) -> dict[tuple[str, Availability], list[_Loss]]:
 
 def _taken_by(layer: Layer, standing: Standing) -> Iterator[tuple[str, Availability, Decimal]]:
     ceiling, before, after = layer
-    if ceiling.demands is not None:
-        before = standing.demand(before, ceiling.demands)
+    if standing.goes_by_nominations(ceiling.rule):
+        before = standing.demand(before, ceiling.demands or {})
     for availability, had, has in (
         (Availability.FIRM, before.firm, after.firm),
         (Availability.INTERRUPTIBLE, before.interruptible, after.interruptible),

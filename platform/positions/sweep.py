@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from edigas.codes import Availability, Direction
 from edigas.intervals import Interval
-from positions.ceilings import Ceiling
+from positions.ceilings import Basis, Ceiling, Rule
 from positions.parts import FIRM, INTERRUPTIBLE, ByAccount, Held, Parts
 from positions.ranks import UNDATED, Contract, Contracts
 from positions.timeline import in_force, overlap
@@ -89,6 +89,10 @@ class Standing:
 
     def under(self, ceiling: Ceiling, parts: Parts) -> Parts:
         return ceiling.left_of(parts, self.owners, self.contracts)
+
+    def goes_by_nominations(self, rule: Rule) -> bool:
+        """Hours for which nobody has nominated go by what is held."""
+        return bool(rule.basis is Basis.NOMINATIONS and rule.totals and self.nominations)
 
     def demand(self, parts: Parts, cut_from: ByAccount) -> Parts:
         """The nomination, or what a cut account was cut from if that is higher, within `parts`."""

@@ -282,9 +282,9 @@ class Play:
 
 def games():
     yield 1, SPRING, False
-    yield pytest.param(2, SPRING, True, marks=pytest.mark.sqlite)
+    yield pytest.param(4, SPRING, True, marks=pytest.mark.sqlite)
     yield 3, AUTUMN, True
-    for seed in range(4, 1 + int(os.environ.get("SEEDS", 0))):
+    for seed in range(5, 1 + int(os.environ.get("SEEDS", 0))):
         yield seed, [SPRING, AUTUMN][seed % 2], seed % 3 > 0
 
 
@@ -296,7 +296,7 @@ def test_positions_notices_and_the_register_agree_with_the_model(
     play = Play(market, clock, seed, start, by_nominations)
     steps = [play.load, play.bid, play.curtail] * 2 + [play.revise, play.reshare, play.lift]
     steps += [play.nominate] * 3 * by_nominations
-    for step in (play.load, play.curtail, play.let_an_hour_pass, *[play.nominate] * by_nominations):
+    for step in (play.load, play.curtail, *[play.nominate] * by_nominations):
         step()
     while play.model.now < len(HOURS) - 1:
         for step in (*play.random.sample(steps, 4), play.let_an_hour_pass):

@@ -69,6 +69,20 @@ def test_by_nominations_the_loss_is_the_demand_less_what_was_told(market):
     assert lost(market.tso) == [("C1", "50"), ("D1", "50")]
 
 
+def test_first_nominations_lower_the_loss_even_where_they_change_no_figure(market):
+    load_holdings(holding(A, "A1", 1000, "interruptible"))
+    number = order(market, capacity=300, basis="nominations").json()["curtailment"]
+    assert lost(market.tso) == [("A1", "700")]
+    post_nominations(market, nomination("A1", 500))
+    assert lost(market.tso) == [("A1", "200")]
+    market.tso.call(f"curtailments/{number}/reshare/")
+    post_nominations(market, nomination("A1", 300))
+    assert (lost(market.tso), Notice.objects.filter(recipient__eic=A).count()) == (
+        [("A1", "200")],
+        1,
+    )
+
+
 def test_hours_told_late_are_marked_and_those_gone_by_are_final(market, clock):
     load_worked_example()
     now = make.now()
