@@ -35,7 +35,7 @@ def figures_in(text):
     """Row ids come from sequences that all parties share, and tokens are random."""
     noise = (
         r'value="[\w-]{40,}"|\b[A-Z]{3}-\d{8}-[0-9A-F]{10}\b|/\d+/|[Mm]essage \d+|"digest":"\w+"'
-        r'|"(id|use|message|acknowledges)":\d+|nonce="[^"]*"|SHA-256 \w+|entry \d+, by'
+        r'|"(id|use|message|acknowledges)":\d+|nonce="[^"]*"|SHA-256 \w+|entry \d+|load=\d+'
     )
     return re.sub(noise, "", text)
 

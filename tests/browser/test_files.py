@@ -49,10 +49,10 @@ def test_credit_and_holdings_are_kept_at_real_size(visit, real_market, monkeypat
     tso.fits("credit-report")
 
     # The load is held up until the page has shown how far it has come.
-    shown, replace = threading.Event(), holdings.bookings.replace
+    shown, rebook = threading.Event(), holdings.Replacement.rebook
     monkeypatch.setattr(progress, "MANY", 1)
     monkeypatch.setattr(
-        holdings.bookings, "replace", lambda *a, **k: (replace(*a, **k), shown.wait(60))
+        holdings.Replacement, "rebook", lambda self: (shown.wait(60), rebook(self))[1]
     )
     tso.open("/holdings/import/")
     tso.upload("holdings.csv", as_csv([HOLDING_HEADER, holding(A, "A1", 1)]))

@@ -136,7 +136,8 @@ class Deployment:
             assert process.poll() is None, self.log
             return self.http.get(f"{url}/healthz").is_success
 
-        eventually(is_up, seconds=60, ignoring=httpx.TransportError)
+        # The demo first plays its whole market through, beside the other tests.
+        eventually(is_up, seconds=240, ignoring=httpx.TransportError)
         if url not in self.urls:
             self.urls.append(url)
         return process

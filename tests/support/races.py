@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from django.db import connection, transaction
 
 from auctions import lifecycle
+from database.advisory import Wanted
 
 
 def together(*calls):
@@ -47,7 +48,7 @@ def meet_after(monkeypatch, owner, name, *, is_locked):
 def holding_lock(kind, key):
     """As another process would, in a long transaction."""
     with contextlib.closing(connection.copy()) as other, other.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_lock(%s, %s)", [int(kind), key])
+        cursor.execute("SELECT pg_advisory_lock(%s, %s)", [int(kind), Wanted(kind, key).number])
         yield
         cursor.execute("SELECT pg_advisory_unlock_all()")
 

@@ -47,7 +47,7 @@ def _lowest_marker(at_most: int) -> int:
         cursor.execute(
             "SELECT LEAST(%s, min(key - %s)) FROM ("
             "  SELECT classid::bigint << 32 | objid::bigint AS key FROM pg_locks"
-            "  WHERE locktype = 'advisory' AND objsubid = 1"
+            "  WHERE locktype = 'advisory' AND objsubid = 1 AND pid <> pg_backend_pid()"
             "  AND database = (SELECT oid FROM pg_database WHERE datname = current_database())"
             ") AS held WHERE key >= %s",
             [at_most, _MARKER, _MARKER],

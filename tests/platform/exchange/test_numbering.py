@@ -8,6 +8,7 @@ from django.db import connection, transaction
 
 import edigas
 from auctions.models import Auction
+from curtailment.models import Curtailment
 from exchange.models import Message
 from exchange.outbound import numbering
 from tests.support import documents as make
@@ -58,7 +59,7 @@ def test_nothing_sent_after_a_restore_has_the_name_of_something_forgotten(market
     again, _ = carry_on(600)
     assert {code for code, *_ in again} == {"AOE", "ANB", "ANT", "12G", "ANS"}
     assert not lost & again
-    assert ("12G", f"CUR1-{A}", 102) in again
+    assert ("12G", f"CUR{Curtailment.objects.earliest('id').pk}-{A}", 102) in again
     assert ("AOE", f"A{Auction.objects.latest('id').pk}-{A}", 1) in again
     assert len(market.a.get("mailbox/", after=last_id_seen)) == sum(A in n for _, n, _ in again)
 
