@@ -11,6 +11,7 @@ from aiosmtpd.smtp import AuthResult
 from django.db import transaction
 from django.test import override_settings
 
+import edigas
 from exchange.jobs import waking
 from exchange.models import Alert, Attempt, Delivery, Letter, Message
 from exchange.outbound import courier, deliveries
@@ -101,6 +102,15 @@ def test_a_retry_is_the_same_mail_with_the_exact_bytes(market, smtp, clock):
     assert again.get_payload(1).get_payload(decode=True) == Message.objects.get(way="out").xml
     assert set(Delivery.objects.values_list("state", flat=True)) == {"delivered"}
     assert not Alert.objects.exists()
+
+
+def test_a_company_on_5_1_is_mailed_its_notice_in_that_version(market, smtp):
+    market.a.change(edigas_version="5.1")
+    curtail(market)
+    courier.deliver_due()
+    (arrived,) = smtp.received
+    attached = edigas.read(arrived.get_payload(1).get_payload(decode=True))
+    assert (attached.edigas_version, attached.code) == ("5.1", "12G")
 
 
 def test_a_slow_server_gets_each_version_once(market, smtp, clock, settings):
