@@ -66,6 +66,7 @@ lint: export PLATFORM_DATA_DIR = .data/lint
 lint: .venv/installed-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
+	$(BIN)/djlint templates --check --lint --quiet
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/capacity-platform makemigrations --check --dry-run
