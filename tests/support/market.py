@@ -1,5 +1,6 @@
 """A small market, and its parties as they reach the platform: over HTTP."""
 
+import re
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
@@ -186,7 +187,12 @@ class Party:
 
 
 def text_of(response):
-    return b"".join(response).decode().replace("\u202f", "").replace("\u00a0", " ")
+    """The body. That of a page comes without the line breaks that lay out its template."""
+    text = b"".join(response).decode().replace("\u202f", "").replace("\u00a0", " ")
+    if not response.get("Content-Type", "").startswith("text/html"):
+        return text
+    text = re.sub(r" *\n\s*", "\n", text)
+    return re.sub(r"(<\w[^<>]*>)\n|\n(?=</)", r"\1", text).replace("\n", " ")
 
 
 _registered = {}
