@@ -18,7 +18,8 @@ import atheris
 with atheris.instrument_imports(include=["ebms", "edigas", "notation", "spreadsheets"]):
     import ebms  # noqa: F401
     import edigas
-    from edigas.reading import DOCUMENT_CLASSES, heading_of
+    from edigas.reading import heading_of
+    from edigas.roots import DOCUMENT_CLASSES
     from notation import cells
     from notation.dates import parse_moment
     from notation.numbers import parse_number

@@ -43,15 +43,17 @@ class Tree:
     """
 
     def __init__(self, content: bytes) -> None:
-        self._unparsed = BytesIO(_screened(content))
+        xml = _screened(content)
+        self._unparsed = BytesIO(xml)
         self._is_in_pieces = len(content) > _PIECE
         self._is_whole = not self._is_in_pieces
         # The elements that were handed out before their end was parsed.
         self._begun: set[etree._Element] = set()
         if self._is_whole:
             with _refusing_malformed():
-                self.root = etree.fromstring(self._unparsed.read(), etree.XMLParser(**_OPTIONS))
+                self.root = etree.fromstring(xml, etree.XMLParser(**_OPTIONS))
         else:
+            self._options = {**_OPTIONS, "remove_blank_text": _can_drop_indentation(xml)}
             # Once the root's name is known, the parser need not report every other element.
             name = str(self._parse_to_root(None).tag).rpartition("}")[2]
             self.root = self._parse_to_root(f"{{*}}{name}")
@@ -93,7 +95,7 @@ class Tree:
 
     def _parse_to_root(self, tag: str | None) -> etree._Element:
         self._unparsed.seek(0)
-        self._parser = etree.XMLPullParser(["start"], tag=tag, **_OPTIONS)
+        self._parser = etree.XMLPullParser(["start"], tag=tag, **self._options)
         while not (started := self._grow()):
             pass
         return started[0]
@@ -102,7 +104,8 @@ class Tree:
         """Parse another piece, and give the elements that the parser reports."""
         with _refusing_malformed():
             if piece := self._unparsed.read(_PIECE):
-                self._parser.feed(piece)
+                # Only with the "/" does the parser see that the space in <v> </v> is a value.
+                self._parser.feed(piece + self._unparsed.read(1) if piece[-1:] == b"<" else piece)
             else:
                 self._parser.close()
         self._is_whole = not piece
@@ -138,6 +141,13 @@ def _screened(content: bytes) -> bytes:
     if text.count("<") + text.count("=") > _MAX_TAGS_AND_ATTRIBUTES:
         raise Refusal(Reason.SYNTAX, "The document has too many elements. Split it into several.")
     return text.encode()
+
+
+def _can_drop_indentation(xml: bytes) -> bool:
+    """It is a third of a tree. But the parser would drop a value's leading space too, if a comment,
+    CDATA, a processing instruction or a carriage return came next."""
+    after_declaration = xml.find(b">")
+    return all(xml.find(mark, after_declaration) < 0 for mark in (b"!", b"?", b"\r"))
 
 
 @contextmanager

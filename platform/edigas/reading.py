@@ -1,7 +1,8 @@
 """From XML to typed documents, refusing whatever the official schemas refuse."""
 
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import MISSING, dataclass, fields
 from datetime import datetime
 from functools import lru_cache
 from itertools import islice
@@ -15,7 +16,6 @@ from edigas.documents.common import DATE_TIME, REFERENCE, VERSION, Document
 from edigas.faults import MAX_FAULTS, Fault, Refusal, quoted
 from edigas.parsing import Tree, walk
 from edigas.roots import BEGINNING, root_of, split_tag, version_named_in
-from edigas.roots import DOCUMENT_CLASSES as DOCUMENT_CLASSES
 from edigas.roots import AnyDocument as AnyDocument
 from edigas.values import SPACE, DateTime, Identifier, OneOf, ValueType, Void
 
@@ -117,16 +117,37 @@ def _heading_in(tree: Tree) -> Heading:
     )
 
 
-@lru_cache(MAX_LAYOUTS)
-def _plan(
-    node_class: type, namespace: str
-) -> tuple[dict[Any, tuple[int, Slot]], set[str], Layout | None]:
-    """The slots by tag, the fields that are required, and the layout if the fields need it."""
-    layout = layout_of(node_class, version_of(namespace))
-    slots = layout.slots.values()
-    by_tag = {f"{{{namespace}}}{slot.name}": (index, slot) for index, slot in enumerate(slots)}
-    required = {slot.attribute for slot in slots if slot.required}
-    return by_tag, required, layout if layout.extras or layout.implied or layout.optional else None
+class _Plan:
+    """What reading a class's element needs, worked out once."""
+
+    def __init__(self, node_class: type, namespace: str) -> None:
+        self.node_class = node_class
+        self.layout = layout = layout_of(node_class, version_of(namespace))
+        self.needs_completing = bool(layout.extras or layout.implied or layout.optional)
+        self.by_tag: dict[Any, tuple[int, Slot, Callable[[str], Any] | None]] = {
+            f"{{{namespace}}}{slot.name}": (index, slot, _plain_parser(slot))
+            for index, slot in enumerate(layout.slots.values())
+        }
+        self.required = {slot.attribute for slot in layout.slots.values() if slot.required}
+        self.defaults = {e.name: e.default for e in fields(node_class) if e.default is not MISSING}
+        self.has_post_init = hasattr(node_class, "__post_init__")
+
+    def build(self, values: dict[str, Any]) -> Any:
+        if self.has_post_init:
+            return self.node_class(**values)
+        # As `copy` and `pickle` do it. A frozen class's own __init__ takes four times as long.
+        node: object = object.__new__(self.node_class)
+        object.__setattr__(node, "__dict__", self.defaults | values)
+        return node
+
+
+_plan = lru_cache(MAX_LAYOUTS)(_Plan)
+
+
+def _plain_parser(slot: Slot) -> Callable[[str], Any] | None:
+    """For an element whose text is all there is to it."""
+    is_plain = not (slot.node_class or slot.has_scheme or type(slot.value_type) in _ALWAYS_SUSPECT)
+    return slot.value_type.parse if is_plain else None
 
 
 class _Reader:
@@ -137,18 +158,30 @@ class _Reader:
         self.document_values: dict[str, Any] | None = None
 
     def node(self, element: etree._Element, node_class: type) -> Any:
-        by_tag, required, layout = _plan(node_class, self.namespace)
-        values: dict[str, Any] = {}
+        plan = _plan(node_class, self.namespace)
+        values: dict[str, Any] = {"source": element}
         if self.document_values is None:
             self.document_values = values
             values["suspects"] = self.suspects
-        repeated: dict[str, list[Any]] = {}
-        reached, furthest = -1, ""
         if (text := element.text) and text.strip(SPACE):
             self.fault(element, f"Remove the stray text {quoted(text.strip())} inside it.")
+        self.read_children(element, plan, values)
+        if not plan.required <= values.keys():
+            for slot in plan.layout.slots.values():
+                if slot.required and slot.attribute not in values:
+                    self.fault(element, f"The element {slot.name} is missing; add it.")
+        if self.faults:
+            return None
+        if plan.needs_completing:
+            self.complete(values, plan.layout)
+        return plan.build(values)
+
+    def read_children(self, element: etree._Element, plan: _Plan, values: dict[str, Any]) -> None:
+        repeated: dict[str, list[Any]] = {}
+        reached, furthest = -1, ""
         for child in self.tree.children(element):
             try:
-                index, slot = by_tag[child.tag]
+                index, slot, parse = plan.by_tag[child.tag]
             except KeyError:
                 self.unknown(child, element)
                 continue
@@ -158,7 +191,16 @@ class _Reader:
                 self.fault(child, "This element is given twice; keep one.")
             elif index < reached:
                 self.fault(child, f"This element is out of order; move it before {furthest}.")
-            value = self.content(child, slot)
+            # Nearly every element is a plain value, which needs none of the checks in `content`.
+            text = child.text if parse and not (len(child) or child.keys()) else None
+            try:
+                if parse and text and text == text.strip(_SPACE_OR_PLUS):
+                    value = parse(text)
+                else:
+                    value = self.content(child, slot)
+            except ValueError as error:
+                value = None
+                self.fault(child, str(error))
             if (text := child.tail) and text.strip(SPACE):
                 self.fault(child, f"Remove the stray text {quoted(text.strip())} after it.")
             if slot.repeats:
@@ -167,15 +209,6 @@ class _Reader:
                 values[slot.attribute] = value
         for attribute, items in repeated.items():
             values[attribute] = tuple(items)
-        if not required <= values.keys():
-            for _, slot in by_tag.values():
-                if slot.required and slot.attribute not in values:
-                    self.fault(element, f"The element {slot.name} is missing; add it.")
-        if self.faults:
-            return None
-        if layout:
-            self.complete(values, layout)
-        return node_class(source=element, **values)
 
     def complete(self, values: dict[str, Any], layout: Layout) -> None:
         """From what 5.1 states to the fields of the class."""
@@ -187,6 +220,7 @@ class _Reader:
             values.setdefault(attribute, None)
 
     def content(self, element: etree._Element, slot: Slot) -> Any:
+        """Raises ValueError for text that is not of the slot's type."""
         scheme = None
         if slot.has_scheme:
             scheme = self.attribute(element, "codingScheme")
@@ -200,14 +234,10 @@ class _Reader:
         if text != text.strip(_SPACE_OR_PLUS) or type(value_type) in _ALWAYS_SUSPECT:
             self.suspects.append((element, slot))
             text = text.strip(SPACE)
-        try:
-            value = value_type.parse(text)
-            if scheme is None:
-                return value
-            return Identifier(value, value_type.schemes.parse(scheme.strip(SPACE)))
-        except ValueError as error:
-            self.fault(element, str(error))
-            return None
+        value = value_type.parse(text)
+        if scheme is None:
+            return value
+        return Identifier(value, value_type.schemes.parse(scheme.strip(SPACE)))
 
     def attribute(
         self, element: etree._Element, expected: str | None, *, is_needed: bool = True

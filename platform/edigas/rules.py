@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from decimal import Decimal
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from itertools import chain, islice
 from typing import Any
 
@@ -44,6 +44,7 @@ def check(document: Document, *, advise: bool = True) -> list[Fault]:
     return sorted(faults, key=lambda fault: fault.line or 0)
 
 
+@lru_cache(maxsize=4096)  # A market has few codes, and every document repeats them.
 def is_eic(code: str) -> bool:
     return len(code) == 16 and eic.is_valid(code)
 
@@ -108,6 +109,8 @@ def _signed_amount(amount: Decimal) -> Problem:
 
 
 def _unsigned_amount(amount: Decimal) -> Problem:
+    if 0 <= amount < AMOUNT_BOUND:
+        return None
     if amount < 0:
         return Reason.SEMANTIC, f"{plain(amount)} is negative; give zero or more."
     return _signed_amount(amount)

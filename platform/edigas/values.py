@@ -22,7 +22,7 @@ AMOUNT_BOUND = Decimal(10**MAX_WHOLE_DIGITS)
 FIRST_YEAR, LAST_YEAR = 2000, 2099
 SPACE = " \t\r\n"
 
-_DECIMAL = re.compile(r"[+-]?(?=\.?\d)(\d*)(?:\.(\d*))?", re.ASCII)
+_DECIMAL = re.compile(r"[+-]?(?:\d++\.?\d*+|\.\d++)", re.ASCII)
 _INTEGER = re.compile(r"[+-]?\d{1,18}", re.ASCII)
 _MINUTE = r"(\d{4}-\d\d-\d\dT(?:[01]\d|2[0-3]):\d\dZ)"
 _INTERVAL = re.compile(f"{_MINUTE}/{_MINUTE}", re.ASCII)
@@ -162,17 +162,17 @@ class Amount:
     max_decimals: int = MAX_DECIMALS
 
     def parse(self, text: str) -> Decimal:
-        match = _DECIMAL.fullmatch(text)
-        if not match:
+        if not _DECIMAL.fullmatch(text):
             raise ValueError(
                 f"{quoted(text)} is not a number; write it like 1234.5, with a decimal point "
                 "and no thousands separators."
             )
         if len(text) > self.max_decimals:
-            decimals = len((match[2] or "").rstrip("0"))
+            whole, _, fraction = text.partition(".")
+            decimals = len(fraction.rstrip("0"))
             if decimals > self.max_decimals:
                 raise ValueError(f"{quoted(text)} has more than {self.max_decimals} decimals.")
-            if decimals + len(match[1].lstrip("0")) > self.max_digits:
+            if decimals + len(whole.lstrip("+-0")) > self.max_digits:
                 raise ValueError(f"{quoted(text)} has more than {self.max_digits} digits.")
         return Decimal(text)
 

@@ -10,7 +10,7 @@ from lxml import etree
 from edigas import Identifier, Interval, values
 from edigas.codes import CodingScheme
 from edigas.description import slots_of
-from edigas.reading import DOCUMENT_CLASSES
+from edigas.roots import DOCUMENT_CLASSES
 
 _BAD_TEXT = [
     "",

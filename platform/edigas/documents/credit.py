@@ -60,7 +60,7 @@ class CreditLimits(BusinessDocument):
 
     def decision_table_faults(self) -> Iterator[Fault]:
         yield from super().decision_table_faults()
-        seen = set()
+        seen, is_usage_report = set(), self.code is DocumentCode.CREDIT_USE
         for shipper in self.shippers:
             for limit in shipper.limits:
                 key = shipper.party.code, limit.identification
@@ -68,17 +68,19 @@ class CreditLimits(BusinessDocument):
                     message = f"Limit {quoted(key[1])} of {key[0]} is listed twice; keep one."
                     yield limit.fault("identification", Reason.SEMANTIC, message)
                 seen.add(key)
-                if not limit.period.is_empty and not lasts_a_gas_day(limit.period):
+                if not (lasts_a_gas_day(limit.period) or limit.period.is_empty):
                     message = f"{limit.period} is shorter than a gas day; lengthen it."
                     yield limit.fault("period", Reason.BAD_PERIOD, message)
-                if self.code is DocumentCode.CREDIT_USE:
+                if is_usage_report:
                     yield from _usage_faults(limit)
 
     def decision_table_warnings(self) -> Iterator[Fault]:
         limits = [limit for shipper in self.shippers for limit in shipper.limits]
-        for limit in limits:
-            yield from outside(limit, "period", self.validity)
-        yield from uncovered(self, {limit.period for limit in limits})
+        periods = {limit.period for limit in limits}
+        if not all(map(self.validity.covers, periods)):
+            for limit in limits:
+                yield from outside(limit, "period", self.validity)
+        yield from uncovered(self, periods)
 
 
 def _usage_faults(limit: StatedLimit) -> Iterator[Fault]:

@@ -11,7 +11,8 @@ from lxml import etree
 import edigas
 from edigas.codes import EdigasVersion
 from edigas.description import LAYOUTS_5_1
-from edigas.reading import DOCUMENT_CLASSES, extras_in, heading_of
+from edigas.reading import extras_in, heading_of
+from edigas.roots import DOCUMENT_CLASSES
 from edigas.writing import translate
 from tests.support import needs, official, strategies
 from tests.support.from_schema import XS, schemas_5_1

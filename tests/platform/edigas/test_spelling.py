@@ -90,3 +90,12 @@ def test_validate_prints_on_a_terminal_that_knows_only_ascii(tmp_path):
     with (tmp_path / "out").open("w", encoding="ascii") as terminal:
         call_command("validate", str(tmp_path / "file.xml"), stdout=terminal)
     assert r'"\u0141\xf3d\u017a"' in (tmp_path / "out").read_text()
+
+
+@pytest.mark.parametrize("value", ["  ", " x", " \r\nx", " <!---->x", " <?a?>x", " <![CDATA[x]]>"])
+def test_space_is_seen_wherever_a_large_document_is_cut_into_pieces(value, monkeypatch):
+    content = CLEAN.replace("Łódź", value).encode()
+    start = content.index(f">{value}<".encode())
+    for piece in range(start, start + len(value) + 5):
+        monkeypatch.setattr("edigas.parsing._PIECE", piece)
+        assert not can_be_relayed(edigas.read(content), content)
