@@ -1,6 +1,6 @@
 """What a kind of file is to hold."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,13 +20,13 @@ class Column:
     measured_in: str = ""
     # Whether a heading that is nearly this one's is taken for a slip, if this one is missing.
     is_spelling_checked: bool = True
-    # Whether text such as "n/a" reaches `parse`, and is not refused as standing for no value.
-    takes_remarks: bool = False
-    # For one that is newer than its kind of file, whose heading older files may use for something
-    # else: a cell that cannot be read counts as empty, with a warning.
-    is_lenient: bool = False
-    # Other headings that a person has picked for it. They count where its own is missing.
-    picked: tuple[str, ...] = ()
+    # Newer than its kind of file, so older files may have anything under its heading. What cannot
+    # be read is left out with a warning: the cell or, in `registry.uploads`, the new columns.
+    is_new: bool = False
+    # Returns a number or a time that was read, or raises ValueError.
+    check: Callable[[Any], Any] = lambda value: value
+    # Headings that a person has picked for it, casefolded. They count where its own is missing.
+    picked: Collection[str] = ()
 
     @property
     def holds_numbers(self) -> bool:
@@ -37,9 +37,9 @@ class Column:
         return self.parse is parse_moment
 
     @property
-    def holds_instants(self) -> bool:
-        """Moments that are no edge of the row's period."""
-        return self.parse is parse_instant
+    def holds_times(self) -> bool:
+        """Moments, or instants, which are to the second and no edge of the row's period."""
+        return self.parse in (parse_moment, parse_instant)
 
     def could_hold(self, text: str) -> bool:
         """Whether the text is of this column's kind, even if it is ambiguous."""

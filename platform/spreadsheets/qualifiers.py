@@ -33,6 +33,7 @@ _ZONE_WORD = re.compile(r"[A-Z][A-Za-z]*(?:/[A-Za-z_]+)?(?: ?[+−-]\d\d?(?::?\d
 _DEGREES = r"(?:\d+ ?/ ?)?\d+(?:[.,]\d+)? ?(?:(?:[°º˚]|deg(?:rees?)?) ?C(?:elsius)?\b|℃)"
 _AT_DEGREES = rf"(?:\bat |\bbei |@ ?)?{_DEGREES}"
 _TEMPERATURE = re.compile(rf" ?[(\[]{_AT_DEGREES}[)\]]|,? ?{_AT_DEGREES}", re.IGNORECASE)
+TEMPERATURE_ADVICE = "Convert the figures to the reference temperature of 25 °C."
 
 
 def _spaced(text: str) -> str:
@@ -49,7 +50,7 @@ def temperature_fault(text: str) -> str | None:
     found = re.findall(_DEGREES, text[:300], re.IGNORECASE)
     if not found or any(re.match(r"25([.,]0+)?(?![.,\d])", each) for each in found):
         return None
-    return f"{quoted(found[0])} is not the reference temperature of 25 °C. Convert the figures."
+    return f"{quoted(found[0])} changes the figures' meaning. {TEMPERATURE_ADVICE}"
 
 
 def units_in(text: str) -> list[str]:

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from itertools import islice
 from typing import Any
 
 from edigas.faults import quoted
+from edigas.gas_days import MARKET_ZONE
+from spreadsheets.columns import IN_MARKET_TIME
 from spreadsheets.layout.table import SAMPLED, Table
-from spreadsheets.meaning import doubts
 from spreadsheets.meaning.amounts import Amounts
-from spreadsheets.meaning.context import Context
+from spreadsheets.meaning.date_order import day_in_words
 from spreadsheets.meaning.moments import Moments
-from spreadsheets.sources.grid import Line
+from spreadsheets.sources.grid import DateCell, Line
 
 _NAMED = 12
 _MOST_SHOWN = 100
@@ -68,7 +70,7 @@ def reading_of(amounts: Amounts, moments: Moments, rows: Sequence[dict[str, Any]
     def name(at: int) -> str:
         return header.label(at)[1:-1] if at in header.headings else f"column {header.label(at)}"
 
-    gaps = [f"{day.day} {day:%B %Y}" for day in doubts.days_left_out(moments)]
+    gaps = list(map(day_in_words, moments.days_left_out()))
     inclusive = (
         "The ends look inclusive, but an end is not included. These gas days are left out: "
         f"{_listed(gaps)}."
@@ -83,36 +85,37 @@ def reading_of(amounts: Amounts, moments: Moments, rows: Sequence[dict[str, Any]
         decimal_mark=amounts.decimal_mark if amounts.positions else None,
         date_order=moments.date_order or None,
         zone=_listed(list(moments.zones_used)) or None,
-        notes=[*_notes(context, amounts), *moments.notes(), *_left_out(table)],
+        notes=[*_notes(amounts), *moments.notes()],
         passed_over=list(_passed_over(table, used)),
-        warnings=[
-            *([inclusive] if gaps else []),
-            *moments.open_order(),
-            *doubts.edited_copies(table, rows),
-        ],
+        warnings=[*[inclusive] * bool(gaps), *moments.open_order(), *_edited_copies(table, rows)],
         ends_look_inclusive=bool(gaps),
     )
 
 
-def _notes(context: Context, amounts: Amounts) -> Iterator[str]:
-    for column, at in context.header.picked.items():
-        yield f"The column {context.header.label(at)} is read as {column.name}."
+def _notes(amounts: Amounts) -> Iterator[str]:
+    context, header = amounts.context, amounts.header
+    for column in header.picked:
+        yield f"The column {header.label(header.positions[column])} is read as {column.name}."
     if context.unit:
         yield f"The unit {context.unit} is taken from the title."
     if rounded := amounts.shown_rounded():
         yield f"Some figures are shown rounded. They are loaded in full, such as {rounded[0]}."
-    used = context.positions_used
-    if any(used.intersection(line.formulas_to_recalculate) for line in context.table.lines):
+    if context.positions_used.intersection(context.table.sheet.positions_to_recalculate):
         yield "The workbook asks to be recalculated. Its formulas' stored results are loaded."
 
 
-def _left_out(table: Table) -> Iterator[str]:
-    if table.skipped:
-        numbers = _listed([str(line.number) for line in table.skipped])
-        yield f"Rows skipped, having nothing in the columns used: {numbers}."
-    if table.other_sheets:
-        names = [quoted(each.name) + " (hidden)" * each.is_hidden for each in table.other_sheets]
-        yield f"Sheets not read: {_listed(names)}."
+def _edited_copies(table: Table, rows: Sequence[dict[str, Any]]) -> Iterator[str]:
+    """A download has its times twice, and someone may have changed the copy that is not read."""
+    for at, heading in table.header.spare.items():
+        name = heading.removesuffix(f" {IN_MARKET_TIME}")
+        for line, values in zip(table.lines, rows, strict=True) if name != heading else ():
+            cell, read = line.cells.get(at), values.get(name)
+            if not (isinstance(cell, DateCell) and isinstance(read, datetime)):
+                continue
+            if cell.stored != read.astimezone(MARKET_ZONE).replace(tzinfo=None):
+                differs = f'"{heading}" differs from "{name}", first in row {line.number}.'
+                yield f'{differs} Only "{name}" is loaded.'
+                break
 
 
 def _passed_over(table: Table, used: set[int]) -> Iterator[str]:
@@ -124,12 +127,11 @@ def _passed_over(table: Table, used: set[int]) -> Iterator[str]:
             shown = ", ".join(map(_shown, islice(values, SAMPLED if len(values) < SAMPLED else 3)))
             more = " and many other values" * (len(values) >= SAMPLED)
             yield f"Column {name}: {shown or 'nothing under it'}{more}"
-    comments = table.sheet.comments()
-    yield from _some((f"Note on {cell[:10]}: {_shown(text)}" for cell, text in comments), "notes")
+    annotations = ((what, " ".join(text.split())) for what, text in table.sheet.annotations())
+    yield from _some((f"{what}: {_shown(text)}" for what, text in annotations if text), "notes")
     for sheet, lines in table.other_sheets.items():
-        where = f"Sheet {quoted(sheet.name)}"
-        if not sheet.is_hidden:
-            yield from (f"{where}: {each}" for each in _some(map(_in_words, lines), "rows", _NAMED))
+        rows_shown = ["hidden"] if sheet.is_hidden else _some(map(_in_words, lines), "rows", _NAMED)
+        yield from (f"Sheet {quoted(sheet.name)}: {each}" for each in rows_shown)
 
 
 def _some(texts: Iterable[str], what: str, most: int = _MOST_SHOWN) -> list[str]:

@@ -3,15 +3,16 @@
 from datetime import UTC, datetime
 from decimal import Decimal
 
+import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 
 from positions import keeping
-from positions.models import Holding, SoldBack
+from positions.models import Holding, Nomination, SoldBack, Tariff
 from spreadsheets import progress
 from spreadsheets.writing import as_csv
 from tests.support import forms
-from tests.support.codes import A, B
+from tests.support.codes import POINT, TSO, A, B
 from tests.support.market import HOLDING_HEADER, holding, load, load_holdings, text_of
 
 SMALLER = as_csv([[*HOLDING_HEADER, "remark"], [*holding(A, "A1", 40), "x"]])
@@ -32,6 +33,30 @@ def test_the_api_leads_with_what_hurts_and_says_how_the_file_was_read(market):
     reading = answer["reading"]
     assert (reading["header_row"], reading["columns_ignored"]) == (1, ["remark"])
     assert reading["columns_used"] == list(HOLDING_HEADER)
+
+
+@pytest.mark.parametrize(
+    ("route", "heading", "cells"),
+    [
+        ("holdings", "shipper,account,availability,quantity", f"{A},A1,firm,5"),
+        ("nominations", "account,quantity", "A1,5"),
+        ("tariffs", "availability,price,currency", "firm,5,EUR"),
+    ],
+)
+def test_the_api_can_read_ends_as_last_days(market, route, heading, cells):
+    load_holdings(holding(A, "A1", 100))
+    content = (
+        f"tso,point,direction,start,end,unit,{heading}\n"
+        f"{TSO},{POINT},entry,2027-05-01,2027-05-31,kWh/h,{cells}"
+    )
+    as_written, as_last_days = (
+        market.tso.api.post(f"/api/v1/{route}/{query}", content, "text/csv")
+        for query in ("", "?ends_are_last_days=true")
+    )
+    assert as_written.json()["reading"]["ends_look_inclusive"]
+    assert "Ignored-Input" not in as_last_days
+    model = {"holdings": Holding, "nominations": Nomination, "tariffs": Tariff}[route]
+    assert model.objects.latest("end").end == datetime(2027, 6, 1, 4, tzinfo=UTC)
 
 
 def test_the_command_says_the_same_and_shows_progress_only_for_many_rows(

@@ -79,28 +79,26 @@ def test_an_update_replaces_the_contracts_that_it_names_and_zero_ends_one(market
 
 
 @pytest.mark.parametrize(
-    ("row", "query", "cause"),
+    ("query", "cause"),
     [
-        ((), {"mode": "update"}, "every row needs its contract"),
-        (("X", "2027-03-26T09:00:01Z"), {}, "This is in the future"),
-        ((), {"includes_sales_until": "2027-03-26T09:00:01Z"}, "which is in the future"),
-        ((), {"until": "2027-03-26T08:00:00Z"}, "must be after"),
-        ((), {"from": "2027-03-26T08:00:30Z"}, "whole minute"),
+        ({"mode": "update"}, "every row needs its contract"),
+        ({"includes_sales_until": "2027-03-26T09:00:01Z"}, "which is in the future"),
+        ({"until": "2027-03-26T08:00:00Z"}, "must be after"),
+        ({"from": "2027-03-26T08:00:30Z"}, "whole minute"),
     ],
 )
-def test_a_bad_load_names_its_cause_and_changes_nothing(market, row, query, cause):
-    answer = post_holdings(market, (*holding(A, "A1", 1), *row), **query)
+def test_a_bad_load_names_its_cause_and_changes_nothing(market, query, cause):
+    answer = post_holdings(market, holding(A, "A1", 1), **query)
     assert (answer.status_code, cause in answer.json()["error"]["message"]) == (422, True)
     assert not (Holding.objects.exists() or BookEntry.objects.exists() or Load.objects.exists())
 
 
-def test_a_file_that_used_the_new_headings_for_something_else_is_still_taken(market):
+@pytest.mark.parametrize("unusable", ["Head office", "2027-03-26T09:00:01Z"])
+def test_a_file_that_used_the_new_headings_for_something_else_is_still_taken(market, unusable):
     header = (*HOLDING_HEADER, "contract", "contract type", "contracted at")
-    report = load(
-        "holdings", as_csv([header, (*holding(A, "A1", 7), "n/a", "yearly", "Head office")])
-    )
+    report = load("holdings", as_csv([header, (*holding(A, "A1", 7), "n/a", "yearly", unusable)]))
     assert (positions_of(market.a), len(report.warnings)) == ([7], 2)
-    assert all(each.endswith("Such cells count as empty.") for each in report.warnings)
+    assert all(each.endswith("Such cells are ignored.") for each in report.warnings)
 
 
 def test_a_time_of_contracting_keeps_its_seconds_and_a_mix_is_warned_of(market):

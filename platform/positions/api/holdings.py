@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 
 from django.db.models import QuerySet
@@ -69,6 +70,7 @@ class ReadingSerializer(serializers.Serializer):
     zone = serializers.CharField()
     notes = serializers.ListField(child=serializers.CharField())
     passed_over = serializers.ListField(child=serializers.CharField())
+    ends_look_inclusive = serializers.BooleanField(help_text="See `ends_are_last_days`.")
 
 
 class LoadReportSerializer(serializers.Serializer):
@@ -81,7 +83,13 @@ class LoadReportSerializer(serializers.Serializer):
     still_deducted = serializers.ListField(child=serializers.CharField())
 
 
-class LoadQuerySerializer(serializers.Serializer):
+class FileQuerySerializer(serializers.Serializer):
+    ends_are_last_days = serializers.BooleanField(
+        required=False, help_text="An end without a time is the last gas day, and is included."
+    )
+
+
+class HoldingsQuerySerializer(FileQuerySerializer):
     mode = serializers.ChoiceField(
         ["replace", "update"],
         required=False,
@@ -99,12 +107,23 @@ class LoadQuerySerializer(serializers.Serializer):
         return {**super().get_fields(), "from": start}
 
 
-def _loaded(request: Request, kind: str, **options: Any) -> Response:
+_takes_a_file = partial(
+    extend_schema,
+    request={"text/csv": OpenApiTypes.BINARY},
+    parameters=[FileQuerySerializer],
+    responses=LoadReportSerializer,
+)
+
+
+def _loaded(
+    request: Request, kind: str, *, ends_are_last_days: bool = False, **options: Any
+) -> Response:
+    encoding = (request.content_params or {}).get("charset")
     report = import_file(
         kind=kind,
         content=body_of(request),
         actor=actor_of(request),
-        choices=Choices(encoding=(request.content_params or {}).get("charset")),
+        choices=Choices(encoding=encoding, ends_are_last_days=ends_are_last_days),
         **options,
     )
     return Response(LoadReportSerializer(report).data)
@@ -123,14 +142,12 @@ class HoldingList(generics.ListAPIView):
     def get_queryset(self) -> QuerySet:
         return Holding.objects.visible_to(actor_of(self.request))
 
-    @extend_schema(
-        request={"text/csv": OpenApiTypes.BINARY},
-        parameters=[LoadQuerySerializer],
-        responses=LoadReportSerializer,
+    @_takes_a_file(
+        parameters=[HoldingsQuerySerializer],
         description="Replace your holdings at the points that a CSV or xlsx body names.",
     )
     def post(self, request: Request) -> Response:
-        asked = validated(LoadQuerySerializer, request.query_params)
+        asked = validated(HoldingsQuerySerializer, request.query_params)
         return _loaded(request, "holdings", update=asked.pop("mode", "") == "update", **asked)
 
 
@@ -139,9 +156,11 @@ class NominationLoad(APIView):
 
     audiences = (Audience.TSO,)
 
-    @extend_schema(request={"text/csv": OpenApiTypes.BINARY}, responses=LoadReportSerializer)
+    @_takes_a_file()
     def post(self, request: Request) -> Response:
-        return _loaded(request, "nominations")
+        return _loaded(
+            request, "nominations", **validated(FileQuerySerializer, request.query_params)
+        )
 
 
 class TariffLoad(APIView):
@@ -149,9 +168,9 @@ class TariffLoad(APIView):
 
     audiences = (Audience.TSO,)
 
-    @extend_schema(request={"text/csv": OpenApiTypes.BINARY}, responses=LoadReportSerializer)
+    @_takes_a_file()
     def post(self, request: Request) -> Response:
-        return _loaded(request, "tariffs")
+        return _loaded(request, "tariffs", **validated(FileQuerySerializer, request.query_params))
 
 
 class SoldBackList(generics.ListAPIView):

@@ -7,6 +7,8 @@ from datetime import datetime
 from functools import cache, partial
 from typing import Any
 
+from django.utils import timezone
+
 from database.bulk import batches, save_all
 from database.locks import Lock, lock_all
 from edigas.codes import Availability, Unit
@@ -28,7 +30,14 @@ from registry.models import Participant, Point
 from spreadsheets import progress
 from spreadsheets.reading import Column, Row, Rows
 
-_NEWER: dict[str, Any] = {"required": False, "is_spelling_checked": False, "is_lenient": True}
+
+def _not_ahead(contracted_at: datetime) -> datetime:
+    if contracted_at > timezone.now():
+        raise ValueError("This is in the future. Give the time of contracting.")
+    return contracted_at
+
+
+_new = partial(Column, required=False, is_new=True, is_spelling_checked=False)
 COLUMNS = (
     common.TSO,
     common.POINT,
@@ -39,8 +48,8 @@ COLUMNS = (
     *common.PERIOD,
     Column("quantity", parse_number, measured_in="unit"),
     Column("unit", cells.one_of(*Unit)),
-    Column("contract", cells.text_up_to(200), **_NEWER),
-    Column("contracted_at", parse_instant, **_NEWER),
+    _new("contract", cells.text_up_to(200)),
+    _new("contracted_at", parse_instant, check=_not_ahead),
 )
 
 
@@ -52,7 +61,6 @@ def load_holdings(rows: Rows, actor: Actor, *, now: datetime | None = None, **as
     point_ids = sorted({each.point_id for each in loaded})
     now = common.take_turn([own.by_id[pk] for pk in point_ids], now)
     scope.check(now)
-    refuse_any(_future_faults(rows, now))
     points = Point.objects.select_related("tso").in_bulk(point_ids)
     by_point: dict[int, list[Loaded]] = {pk: [] for pk in point_ids}
     for each in loaded:
@@ -164,12 +172,6 @@ def _faults(row: Row, shippers: Collection[str], scope: Scope) -> Iterator[Fault
     if scope.update and not row["contract"]:
         yield row.fault("contract", "In an update, every row needs its contract.")
     yield from common.negative_faults(row, "quantity")
-
-
-def _future_faults(rows: Rows, now: datetime) -> Iterator[Fault]:
-    for row in rows:
-        if row["contracted_at"] and row["contracted_at"] > now:
-            yield row.fault("contracted_at", "This is in the future. Give the time of contracting.")
 
 
 def _account_faults(

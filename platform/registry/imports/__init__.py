@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from django.db import transaction
@@ -14,8 +13,7 @@ from registry.imports import market
 from registry.imports.report import Report
 from registry.uploads.forms import SpreadsheetForm
 from registry.uploads.reading import AS_USUAL, Choices, read_for
-from spreadsheets.reading import Column, Rows
-from ui.uploads import some_of
+from spreadsheets.reading import Column
 
 
 @dataclass(frozen=True)
@@ -30,22 +28,6 @@ class Kind:
     options: Collection[str] = ()
     # It asks for the options.
     form: type[SpreadsheetForm] = SpreadsheetForm
-    # Optional columns under whose headings the files of an earlier release may hold anything.
-    added: Sequence[str] = ()
-
-    def read(self, read_as: Callable[[Sequence[Column]], Rows]) -> tuple[Rows, list[str]]:
-        """The rows, and warnings. A fault in an added column costs only the added columns."""
-        try:
-            return read_as(self.columns), []
-        except Refusal as refusal:
-            if not self.added:
-                raise
-            try:
-                rows = read_as([each for each in self.columns if each.name not in self.added])
-            except Refusal:
-                raise refusal from None
-            left_out = f"The columns {', '.join(self.added)} are not loaded."
-            return rows, [f"{left_out} {some_of(refusal.faults, separator=' ')}"]
 
 
 # Other apps add theirs when they start. Each kind gets a page, and a choice in `import_registry`.
@@ -53,12 +35,7 @@ KINDS = {
     "participants": Kind(
         market.PARTICIPANT_COLUMNS, market.load_participants, "registry:participants"
     ),
-    "points": Kind(
-        market.POINT_COLUMNS,
-        market.load_points,
-        "registry:points",
-        added=market.ADDED_POINT_COLUMNS,
-    ),
+    "points": Kind(market.POINT_COLUMNS, market.load_points, "registry:points"),
 }
 
 
@@ -74,9 +51,8 @@ def import_file(
     given = {name: value for name, value in options.items() if value}
     if unknown := [name.replace("_", " ") for name in given if name not in KINDS[kind].options]:
         raise Refusal(Reason.SEMANTIC, f"A load of {kind} does not take: {', '.join(unknown)}.")
-    rows, warnings = KINDS[kind].read(partial(read_for, actor, content, choices=choices))
+    rows = read_for(actor, content, KINDS[kind].columns, choices)
     with transaction.atomic():
         report = KINDS[kind].load(rows, actor, **given)
         transaction.set_rollback(dry_run)
-    report.warnings[:0] = warnings
     return report

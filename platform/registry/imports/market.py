@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from edigas.codes import EdigasVersion, Unit
@@ -21,6 +22,16 @@ from spreadsheets.reading import Column, Row, Rows
 from ui import formats
 from ui.uploads import Total
 
+_VERSION = re.compile(r"(?:edig[@a]s\s*)?v?\s*([56])[.,]10*(?:\.\d+)?", re.IGNORECASE)
+
+
+def _edigas_version(text: str) -> EdigasVersion:
+    if not (number := _VERSION.fullmatch(text)):
+        raise ValueError(f"{quoted(text)} is no Edig@s version that is spoken; write 6.1 or 5.1.")
+    return EdigasVersion(f"{number[1]}.1")
+
+
+_new = partial(Column, required=False, is_new=True)
 _OVERRIDE = Column("override_check", cells.yes_or_no, required=False)
 PARTICIPANT_COLUMNS = (
     Column("eic", validation.party_code),
@@ -32,26 +43,24 @@ PARTICIPANT_COLUMNS = (
     # Not "telephone": an export's column of that name is seldom the 24-hour number.
     Column("hotline", validation.telephone_number, required=False, is_spelling_checked=False),
     Column("hotline_contact", cells.text_up_to(200), required=False, is_spelling_checked=False),
-    Column("edigas_version", str, required=False, is_spelling_checked=False, takes_remarks=True),
+    _new("edigas_version", _edigas_version, is_spelling_checked=False),
 )
-_VERSION = re.compile(r"(?:edig[@a]s\s*)?v?\s*(\d+)(?:[.,](\d+?)0*(?:\.\d+)?)?", re.IGNORECASE)
 _PARTICIPANT_FIELDS = {
     **{name: name for name in ("name", "role", "email", "endpoint")},
     "hotline": "telephone",
     "hotline_contact": "contact_name",
 }
-ADDED_POINT_COLUMNS = (*market.TECHNICAL_DATA, "unit")
 POINT_COLUMNS = (
     Column("code", validation.own_or_eic_code),
     Column("name", cells.text_up_to(200)),
     Column("tso", validation.party_code),
     Column("adjacent_tso", validation.party_code, required=False),
     _OVERRIDE,
-    Column("technical_entry", parse_number, required=False, measured_in="unit"),
-    Column("technical_exit", parse_number, required=False, measured_in="unit"),
-    Column("balancing_zone", validation.zone_code, required=False),
+    _new("technical_entry", parse_number, measured_in="unit", check=validation.technical_capacity),
+    _new("technical_exit", parse_number, measured_in="unit", check=validation.technical_capacity),
+    _new("balancing_zone", validation.zone_code),
     # So that a file which says that its figures are in kWh/d is not taken for kWh/h.
-    Column("unit", cells.one_of(Unit.KWH_PER_HOUR), required=False),
+    _new("unit", cells.one_of(Unit.KWH_PER_HOUR)),
 )
 
 
@@ -69,25 +78,11 @@ def load_participants(rows: Rows, actor: Actor) -> Report:
                 for column, field in _PARTICIPANT_FIELDS.items()
                 if column in row.values
             }
-            with loading.blaming(row, "edigas_version"):
-                if version := _edigas_version(row, loading.report):
-                    values["edigas_version"] = version
+            if row["edigas_version"]:  # An empty cell leaves the company's own choice alone.
+                values["edigas_version"] = row["edigas_version"]
             if loading.update(participant, values, f"{row['name']} ({row['eic']})"):
                 market.save_participant(participant=participant, actor=actor)
     return loading.finish("Participants", before=len(known))
-
-
-def _edigas_version(row: Row, report: Report) -> EdigasVersion | None:
-    """An empty cell leaves the company's own choice alone, and so does a remark such as "n/a"."""
-    if not (text := row["edigas_version"]):
-        return None
-    if not (number := _VERSION.fullmatch(text)):
-        report.warnings.append(f"{row.place}: {quoted(text)} is no Edig@s version, and is ignored.")
-        return None
-    try:
-        return EdigasVersion(f"{number[1]}.{number[2]}")
-    except ValueError:
-        raise ValueError(f"Edig@s {text} is not spoken here; write 6.1 or 5.1.") from None
 
 
 @audit.as_one("Loaded points")
@@ -109,7 +104,9 @@ def load_points(rows: Rows, actor: Actor) -> Report:
             values = {"name": row["name"]}
             if "adjacent_tso" in row.values:
                 values["adjacent_tso"] = tsos.get(row["adjacent_tso"])
-            values |= loading.technical_data(row)
+            values |= {name: row[name] for name in market.TECHNICAL_DATA if name in row.values}
+            if "balancing_zone" in values:
+                values["balancing_zone"] = row["balancing_zone"] or ""
             if loading.update(point, values, f"{row['name']} ({code}) of {tso}"):
                 market.save_point(point=point, actor=actor)
     return loading.finish("Points", before=len(known))
@@ -134,16 +131,6 @@ class _Loading:
             raise ValueError(f"{code} is also in row {first}; keep one.")
         if record.pk is None and not row["override_check"]:
             validation.verify_check_character(code)
-
-    def technical_data(self, row: Row) -> dict[str, Any]:
-        values = {name: row[name] for name in market.TECHNICAL_DATA if name in row.values}
-        for name in ("technical_entry", "technical_exit"):
-            if row[name] is not None:
-                with self.blaming(row, name):
-                    validation.technical_capacity(row[name])
-        if "balancing_zone" in values:
-            values["balancing_zone"] = row["balancing_zone"] or ""
-        return values
 
     def update(self, record: Participant | Point, values: dict[str, Any], label: str) -> bool:
         """Put the values on the record, and say whether it needs saving."""

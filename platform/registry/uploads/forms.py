@@ -10,7 +10,9 @@ from django import forms
 from edigas.faults import Refusal, quoted
 from registry.actors import Actor
 from registry.uploads import reading
-from spreadsheets.reading import Column, left_to_pick
+from spreadsheets.layout.table import left_to_pick
+from spreadsheets.reading import Column
+from spreadsheets.sources import sheets_in
 from spreadsheets.sources.delimited import CODE_PAGES
 from ui.forms import Form, refusals_shown_on
 
@@ -114,7 +116,7 @@ class SpreadsheetForm(Form):
         return all(self._left_to_pick())
 
     def _left_to_pick(self) -> tuple[list[Column], list[str]]:
-        return left_to_pick(self.content, self.columns, encoding=self.choices.encoding)
+        return left_to_pick(sheets_in(self.content, encoding=self.choices.encoding), self.columns)
 
     def _offer_picks(self, absent: list[Column], headings: list[str]) -> None:
         known = reading.remembered(self.actor, self.columns)

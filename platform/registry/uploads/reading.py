@@ -2,13 +2,16 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from django.db import transaction
 from django.db.models import QuerySet
 
+from edigas.faults import Refusal
 from registry.actors import Actor
 from registry.models import PickedColumn
 from spreadsheets.reading import Column, Rows, read_rows
+from ui.uploads import some_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,13 +28,26 @@ AS_USUAL = Choices()
 
 
 def read_for(actor: Actor, content: bytes, columns: Sequence[Column], choices: Choices) -> Rows:
-    return read_rows(
+    """New columns are left out, with a warning, if the file can be read only without them."""
+    read = partial(
+        read_rows,
         content,
-        columns,
         encoding=choices.encoding,
         picked=remembered(actor, columns) if choices.picked is None else choices.picked,
         ends_are_last_days=choices.ends_are_last_days,
     )
+    try:
+        return read(columns)
+    except Refusal as refusal:
+        if not (new := ", ".join(column.name for column in columns if column.is_new)):
+            raise
+        try:
+            rows = read([column for column in columns if not column.is_new])
+        except Refusal:
+            raise refusal from None
+        causes = some_of(refusal.faults, separator=" ")
+        rows.reading.warnings.insert(0, f"These columns are not loaded: {new}. {causes}")
+        return rows
 
 
 def remembered(actor: Actor, columns: Sequence[Column]) -> dict[str, str]:

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections import defaultdict
 from collections.abc import Sequence
 from itertools import islice
 
@@ -35,42 +34,43 @@ class Header:
         # What a heading adds to the name, as in "quantity (kWh/d)" or "start UTC".
         self.qualifiers: dict[Column, str] = {}
         self.doubled: list[Column] = []
-        by_name = defaultdict(list)
+        self._by_name: dict[str, list[int]] = {}
         for at, heading in self.headings.items():
-            by_name[squashed(without_temperature(heading))].append(at)
+            self._by_name.setdefault(squashed(without_temperature(heading)), []).append(at)
         for column in columns:
-            self._place(column, self._named(column, by_name.get(squashed(column.name), [])))
-        by_own_name = set(self.positions)
-        for column in columns:
-            if column.picked and column not in by_own_name:
-                self._place(column, self._picked(column))
-        self.picked = {each: at for each, at in self.positions.items() if each not in by_own_name}
+            self._place(column, self._named(column))
+        by_pick = [each for each in columns if each.picked and each not in self.positions]
+        for column in by_pick:
+            self._place(column, self._picked(column))
+        self.picked = [each for each in by_pick if each in self.positions]
+        # In the kind's own order, since a period's start must come before its end.
+        self.positions = {each: self.positions[each] for each in columns if each in self.positions}
 
-    def _named(self, column: Column, named: list[int]) -> dict[int, str]:
+    def _named(self, column: Column) -> dict[int, str]:
         """The positions under the column's name, each with its qualifier."""
-        found = dict.fromkeys(named, "")
-        if column.holds_numbers or column.holds_moments or column.holds_instants:
-            found = {at: _symbols_in(self.headings[at]) for at in named} or {
-                at: qualifier
-                for at, heading in self.headings.items()
-                if (qualifier := _qualifier(heading, column.name))
-            }
-        return found
+        named = self._by_name.get(squashed(column.name), [])
+        if not (column.holds_numbers or column.holds_times):
+            return dict.fromkeys(named, "")
+        return {at: _symbols_in(self.headings[at]) for at in named} or {
+            at: qualifier
+            for at, heading in self.headings.items()
+            if (qualifier := _qualifier(heading, column.name))
+        }
 
     def _picked(self, column: Column) -> dict[int, str]:
-        is_qualified = column.holds_numbers or column.holds_moments
+        is_qualified = column.holds_numbers or column.holds_times
         return {
-            at: qualifiers_in(heading, of_times=column.holds_moments) if is_qualified else ""
+            at: qualifiers_in(heading, of_times=column.holds_times) if is_qualified else ""
             for at, heading in self.spare.items()
-            if heading.casefold() in map(str.casefold, column.picked)
+            if heading.casefold() in column.picked
         }
 
     def _place(self, column: Column, found: dict[int, str]) -> None:
-        if len(found) > 1 and not column.is_lenient:
+        if len(found) > 1:
             self.doubled.append(column)
-        for at, qualifier in list(found.items())[:1]:
-            self.positions[column] = at
-            if qualifier:
+        if found:
+            self.positions[column] = min(found)
+            if qualifier := found[min(found)]:
                 self.qualifiers[column] = qualifier
 
     @property
@@ -94,26 +94,23 @@ class Header:
             return quoted(self.headings[at])
         return get_column_letter(at + 1) if at <= _LAST_LETTERED else str(at + 1)
 
+    @property
+    def required(self) -> dict[Column, int]:
+        return {column: at for column, at in self.positions.items() if column.required}
+
     def could_head(self, cells: Cells) -> bool:
         """Whether these look like a row of the table, if perhaps with a slip or two."""
-        required = [(column, at) for column, at in self.positions.items() if column.required]
-        misfits = sum(not column.could_hold(str(cells.get(at, ""))) for column, at in required)
-        return misfits <= (len(required) - 1) // 3
+        fits = [column.could_hold(str(cells.get(at, ""))) for column, at in self.required.items()]
+        return fits.count(False) <= (len(fits) - 1) // 3
 
     def could_head_if_moved(self, cells: Cells) -> bool:
         """Whether these look like a row of the table, but further left or right."""
-        first = min(at for column, at in self.positions.items() if column.required)
-        if sum(column.required for column in self.positions) <= FEW_COLUMNS:
-            return False
-        return any(
-            self.could_head(moved) and self.is_dated(moved)
-            for moved in (
-                self._moved(cells, start - first) for start in islice(cells, _MAX_LEADING_CELLS)
-            )
-        )
-
-    def _moved(self, cells: Cells, by: int) -> Cells:
-        return {at: cells.get(at + by, "") for at in self.positions.values()}
+        first = min(self.required.values())
+        for start in islice(cells, _MAX_LEADING_CELLS) if len(self.required) > FEW_COLUMNS else ():
+            moved = {at: cells.get(at + start - first, "") for at in self.positions.values()}
+            if self.could_head(moved) and self.is_dated(moved):
+                return True
+        return False
 
     def is_dated(self, cells: Cells) -> bool:
         """Unlike the line of a summary, where the table's rows have periods."""

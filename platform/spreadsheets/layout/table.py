@@ -7,20 +7,13 @@ from difflib import get_close_matches
 from functools import cached_property
 from itertools import chain, islice
 
-from edigas.faults import Refusal, quoted
+from edigas.faults import Fault, Refusal, quoted
 from notation.cells import squashed
 from spreadsheets import progress
 from spreadsheets.columns import Column
 from spreadsheets.layout.header import FEW_COLUMNS, Header
 from spreadsheets.sources.delimited import NEVER_CLOSED
-from spreadsheets.sources.grid import (
-    MAX_COLUMNS,
-    MAX_ROWS,
-    Line,
-    Sheet,
-    too_many_rows,
-    unreadable,
-)
+from spreadsheets.sources.grid import MAX_COLUMNS, MAX_ROWS, Line, Sheet, too_many_rows, unreadable
 
 _MAX_ROWS_ABOVE_HEADER = 30
 SAMPLED = 20
@@ -47,6 +40,10 @@ class Table:
                 if at not in used and len(samples[at]) < SAMPLED:
                     samples[at].setdefault(str(cell), line.number)
         return dict(sorted(samples.items()))
+
+    def fault(self, message: str, row: int = 0, column: str = "") -> Fault:
+        """In the header, unless another row is given."""
+        return self.sheet.fault(row or self.header.line.number, message, column)
 
     def add(self, line: Line) -> None:
         if len(self.lines) + len(self.skipped) >= MAX_ROWS:
@@ -128,7 +125,7 @@ def _holds_such_rows(other: _Top, header: Header) -> bool:
 
 def _has_rows_under(lines: list[Line], header: Header) -> bool:
     """Under this header's columns, wherever they begin. If those are few, most lines must fit."""
-    required = sum(column.required for column in header.positions)
+    required = len(header.required)
     fits = sum(header.could_head(line.cells) and header.is_dated(line.cells) for line in lines)
     if required > FEW_COLUMNS:
         return bool(fits) or any(header.could_head_if_moved(line.cells) for line in lines)
@@ -176,16 +173,17 @@ def _without_header(tops: list[_Top], columns: Sequence[Column]) -> Refusal:
     return Refusal.of(best.sheet.fault(header.line.number, f"{message} {expected}"))
 
 
-def likeliest_header(sheets: Sequence[Sheet], columns: Sequence[Column]) -> Header:
-    """Even if it lacks columns, for a person to pick them among its spare headings."""
+def left_to_pick(sheets: list[Sheet], columns: Sequence[Column]) -> tuple[list[Column], list[str]]:
+    """The columns that the likeliest header lacks, and its headings that could be meant as them."""
     tops = [_Top(sheet, columns) for sheet in sheets if not sheet.is_hidden]
     none = Header(Line(0, {}), columns)
     header = min((top.header for top in tops), key=lambda each: len(each.lacking), default=none)
-    if len(header.spare) >= len(header.lacking):
-        return header
-    # No heading is known, or only a word in a title: the header is the line with the most words.
-    lines = (line for top in tops for line in top.lines if len(line.cells) <= MAX_COLUMNS)
-    return Header(max(header.line, *lines, none.line, key=_words_in), columns)
+    if len(header.spare) < len(header.lacking):
+        # No heading is known, or only a word in a title: take the line with the most words.
+        lines = [line for top in tops for line in top.lines if len(line.cells) <= MAX_COLUMNS]
+        header = Header(max([header.line, *lines], key=_words_in), columns)
+    absent = [column for column in columns if column not in header.positions]
+    return absent, list(filter(str.isprintable, dict.fromkeys(header.spare.values())))
 
 
 def _words_in(line: Line) -> int:

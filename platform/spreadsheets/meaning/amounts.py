@@ -84,7 +84,7 @@ class Amounts:
                     if any(values.get(measure.name) in meant for values in rows):
                         continue
                 message = f"This says {quoted(text)}, but no row has that {measure.name}."
-                yield self.context.table.sheet.fault(row, f"{message} Make them agree.")
+                yield self.context.table.fault(f"{message} Make them agree.", row)
 
     def _statements(self, line: Line, column: Column) -> Iterator[tuple[str, str]]:
         if column in self.header.qualifiers:

@@ -14,7 +14,6 @@ from spreadsheets import qualifiers
 from spreadsheets.columns import Column
 from spreadsheets.layout.table import Table
 from spreadsheets.meaning import remarks
-from spreadsheets.sources.grid import Line
 
 _MEASURE = {
     "unit": re.compile(
@@ -37,8 +36,8 @@ _YES = r"yes|y|true|1|x"
 _PERHAPS_ZONE = re.compile(r"zone|offset|time(basis|reference)?|")
 _CLOCK_HEADING = re.compile(r"(from|to|until)?(time|hour|uhrzeit)(from|to|until)?|from|to|until|")
 _CLOCK = re.compile(r"\d\d?(:\d\d){0,2}( ?[ap]m)?", re.IGNORECASE)
-_GAS_DAY_START = re.compile(r"0?6(:00)*( ?am)?", re.IGNORECASE)
 _ZONE_ADVICE = 'Put one in the headings, as in "start (UTC)" or "start (Europe/London)".'
+_DO_NOT_COUNT = "Remove the rows that do not count."
 # Columns that cannot be used: their headings, the values that matter, and what to do instead.
 _UNUSABLE = [
     (
@@ -56,15 +55,11 @@ _UNUSABLE = [
         r"|publication)?(status|state)|action",
         r"cancell?(ed)?|deleted?|withdrawn?|revoked?|void(ed)?|rejected|removed?|inactive|dismissed"
         r"|annulled|obsolete|superseded|replaced|storniert",
-        "Remove the rows that do not count.",
+        _DO_NOT_COUNT,
     ),
-    (r"(is)?(cancell?ed|deleted)", _YES, "Remove the rows that do not count."),
-    (r"(is)?(active|valid)", r"no|n|false|0", "Remove the rows that do not count."),
-    (
-        r"(combustion)?ref(erence)?temp(erature)?c?",
-        r"(?!25\b).*",
-        "Convert the figures to the reference temperature of 25 °C.",
-    ),
+    (r"(is)?(cancell?ed|deleted)", _YES, _DO_NOT_COUNT),
+    (r"(is)?(active|valid)", r"no|n|false|0", _DO_NOT_COUNT),
+    (r"(combustion)?ref(erence)?temp(erature)?c?", r"(?!25\b).*", qualifiers.TEMPERATURE_ADVICE),
     (r"sign", r"-1?|minus|negative", "Put the sign before the figure."),
 ]
 
@@ -83,7 +78,8 @@ class Context:
         self.zone: Zone | None = None
         # These matter only if some time of day has no zone of its own.
         self.zone_doubts: list[Fault] = []
-        self.faults: list[Fault] = list(self._heading_faults())
+        self.faults: list[Fault] = []
+        self._take_headings()
         for at, values in table.other_columns.items():
             if values and (self.numbers or self.moments):
                 self._take_column(at, list(values))
@@ -115,37 +111,31 @@ class Context:
                 notes = filter(remarks.speaks_of_the_table, values)
                 yield from ((values[note], note) for note in notes)
 
-    def _refuse(self, row: int, message: str) -> None:
-        self.faults.append(self.table.sheet.fault(row, message))
+    def _refuse(self, message: str, row: int = 0, column: str = "") -> None:
+        self.faults.append(self.table.fault(message, row, column))
 
-    def _doubt_zone(self, row: int, message: str) -> None:
-        self.zone_doubts.append(self.table.sheet.fault(row, message))
+    def _doubt_zone(self, message: str, row: int = 0) -> None:
+        self.zone_doubts.append(self.table.fault(message, row))
 
-    def _heading_faults(self) -> Iterator[Fault]:
-        for at in self.header.positions.values():
+    def _take_headings(self) -> None:
+        for column, at in self.header.positions.items():
             if fault := qualifiers.temperature_fault(self.header.headings[at]):
-                yield self.table.sheet.fault(self.header.line.number, fault)
-        for column, text in self.header.qualifiers.items():
-            if column.holds_moments:
-                advice = "" if zone_named(text) else "Only a time zone may follow the name."
-            elif column.measured_in and _is_measure(column.measured_in, text):
-                advice = ""
-            else:
-                advice = f"Write the figures in full; only their {column.measured_in} may follow."
-            if advice:
-                heading = self.header.label(self.header.positions[column])
-                message = f"The heading {heading} changes the column's meaning. {advice}"
-                yield self.table.sheet.fault(self.header.line.number, message)
+                self._refuse(fault)
+            text, measure = self.header.qualifiers.get(column), column.measured_in
+            changes = f"The heading {self.header.label(at)} changes the column's meaning."
+            if text and column.holds_times:
+                if not zone_named(text):
+                    self._refuse(f"{changes} Only a time zone may follow the name.")
+            elif text and not (measure and _is_measure(measure, text)):
+                advice = f"Write the figures in full; only their {measure} may follow."
+                self._refuse(f"{changes} {advice}")
 
     def _take_column(self, at: int, values: list[str]) -> None:
         heading = squashed(self.header.headings.get(at, ""))
         about, topic = _subject_of(heading, self.numbers)
         for column in about:
             self._take_measures(column, at, topic, values)
-        timed = [
-            each for each in self.header.positions if each.holds_moments or each.holds_instants
-        ]
-        about, topic = _subject_of(heading, timed)
+        about, topic = _subject_of(heading, [e for e in self.header.positions if e.holds_times])
         for column in about:
             self._take_times(column, at, topic, values)
         for headings, matters, advice in _UNUSABLE:
@@ -153,11 +143,8 @@ class Context:
                 for line in self.table.lines:
                     text = str(line.cells.get(at, ""))
                     if text and re.fullmatch(matters, text, re.IGNORECASE):
-                        self._refuse_cell(line, at, advice)
-
-    def _refuse_cell(self, line: Line, at: int, advice: str) -> None:
-        message = f"{quoted(line.cells[at])} changes the row's meaning. {advice}"
-        self.faults.append(self.table.sheet.fault(line.number, message, self.header.label(at)))
+                        message = f"{quoted(text)} changes the row's meaning. {advice}"
+                        self._refuse(message, line.number, self.header.label(at))
 
     def _take_measures(self, column: Column, at: int, topic: str, values: list[str]) -> None:
         measure = column.measured_in
@@ -178,9 +165,8 @@ class Context:
         ):
             example = next(filter(qualifiers.units_in, values), values[0])
             self._refuse(
-                self.header.line.number,
                 f"Does the column {self.header.label(at)} give the {measure} of {column.name}? "
-                f"It says {quoted(example)}. Add a column headed {measure}, or rename this one.",
+                f"It says {quoted(example)}. Add a column headed {measure}, or rename this one."
             )
 
     def _has_measure(self, column: Column) -> bool:
@@ -195,11 +181,8 @@ class Context:
             if topic or all(":" in value for value in values):
                 self.clocks[column].append(at)
         elif _hints_at_zone(topic, values):
-            self._doubt_zone(
-                self.header.line.number,
-                f"Does the column {self.header.label(at)} give the zone of the times? "
-                'Head it "time zone", or remove it.',
-            )
+            question = f"Does the column {self.header.label(at)} give the zone of the times?"
+            self._doubt_zone(f'{question} Head it "time zone", or remove it.')
 
     def _take_remarks(self) -> None:
         units: dict[str, int] = {}
@@ -207,9 +190,9 @@ class Context:
         is_of_a_figure = False
         for row, text in self.remarks():
             if self.numbers and (scale := qualifiers.scale_in(text)) and len(text) > 3:
-                self._refuse(row, f"{quoted(scale)} scales the figures. Write them in full.")
+                self._refuse(f"{quoted(scale)} scales the figures. Write them in full.", row)
             if self.numbers and (fault := remarks.temperature_fault(text)):
-                self._refuse(row, fault)
+                self._refuse(fault, row)
             for unit in qualifiers.units_in(text):
                 has_figure = bool(re.search(rf"\d\s?(\w+ions? )?{re.escape(unit)}", text))
                 # A total of energy says nothing of the capacities.
@@ -218,17 +201,17 @@ class Context:
                     is_of_a_figure |= has_figure
             zones |= dict.fromkeys(remarks.zones_meant(text), row)
             if remarks.names_unknown_zone(text):
-                self._doubt_zone(row, f"The zone in {quoted(text)} is not known. {_ZONE_ADVICE}")
+                self._doubt_zone(f"The zone in {quoted(text)} is not known. {_ZONE_ADVICE}", row)
         unmeasured = [
             each
             for each in self.numbers
             if each.measured_in == "unit" and not (self._has_measure(each) or self.measures[each])
         ]
         if unmeasured and (len(units) > 1 or is_of_a_figure):
-            self._refuse(max(units.values()), "The unit is unclear. Add a column headed unit.")
+            self._refuse("The unit is unclear. Add a column headed unit.", max(units.values()))
         self.unit = next(iter(units), None) if unmeasured else None
         if len(zones) > 1:
-            self._doubt_zone(max(zones.values()), f"Several time zones are named. {_ZONE_ADVICE}")
+            self._doubt_zone(f"Several time zones are named. {_ZONE_ADVICE}", max(zones.values()))
         self.zone = next(iter(zones), None)
 
     def measures_of_all(self, column: Column) -> Iterator[tuple[int, str]]:
@@ -247,13 +230,6 @@ class Context:
             # A bare kWh fits both units, and FR is likelier to be France than francs.
             if _is_measure(column.measured_in, word) and word.lower() not in ("kwh", "fr"):
                 yield row, word
-
-    def clock_beside(self, line: Line, column: Column) -> str | None:
-        """The heading of a cell that gives this column another time than the gas day's start."""
-        for at in self.clocks[column]:
-            if not _GAS_DAY_START.fullmatch(str(line.cells.get(at, "06:00"))):
-                return self.header.label(at)
-        return None
 
 
 def _subject_of(heading: str, columns: list[Column]) -> tuple[list[Column], str]:
@@ -276,7 +252,7 @@ def _hints_at_unit(topic: str, values: list[str]) -> bool:
 
 def _hints_at_zone(topic: str, values: list[str]) -> bool:
     """At one that is not market time."""
-    if all(map(_is_market_time, values)):
+    if all(zone and zone.keeps_market_time for zone in map(zone_named, values)):
         return False
     if _ABOUT_A_ZONE.fullmatch(topic):
         return True
@@ -286,8 +262,3 @@ def _hints_at_zone(topic: str, values: list[str]) -> bool:
         is_named = any(remarks.is_surely_zone(each) and each[0].isalpha() for each in values)
         return is_named or bool(topic and _PERHAPS_ZONE.fullmatch(topic))
     return any(remarks.says_other_zone(value) for value in values)
-
-
-def _is_market_time(text: str) -> bool:
-    zone = zone_named(text)
-    return zone is not None and zone.keeps_market_time

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 
 from edigas.faults import quoted
 from edigas.gas_days import FIRST_HOUR
@@ -65,5 +65,9 @@ def _are_american_months(period: Period) -> bool:
     return start.clock == end.clock and all(re.match(r"[1-9]\d?/1/", each.text) for each in period)
 
 
+def day_in_words(day: date) -> str:
+    return f"{day.day} {day:%B %Y}"
+
+
 def _in_words(period: Period) -> str:
-    return " to ".join(f"{each.day.day} {each.day:%B %Y}" for each in period)
+    return " to ".join(day_in_words(each.day) for each in period)

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cache
+from itertools import chain
 
 from edigas.faults import Fault, quoted
 from edigas.gas_days import FIRST_HOUR
@@ -15,11 +16,13 @@ from spreadsheets import qualifiers
 from spreadsheets.columns import Column
 from spreadsheets.meaning import date_order
 from spreadsheets.meaning.context import Context
+from spreadsheets.meaning.date_order import day_in_words
 from spreadsheets.meaning.texts import text_of
 from spreadsheets.sources.grid import Cell, DateCell, Line, NumberCell
 
 _MIDNIGHT, _GAS_DAY_START = time(), time(FIRST_HOUR)
-_LAST_DAY = date.max - timedelta(days=1)
+_DAY = timedelta(days=1)
+_SIX_O_CLOCK = re.compile(r"0?6(:00)*( ?am)?", re.IGNORECASE)
 # A whole day is often exported with one of these.
 _DAY_BOUNDS = {None, _MIDNIGHT, _GAS_DAY_START, time(23, 59), time(FIRST_HOUR - 1, 59)}
 _MONTH_FIRST = re.compile(
@@ -55,10 +58,8 @@ class Moments:
                 if _is_whole_days(period):
                     self.whole_days.add(cells)
         self.has_hours = any(map(_has_hours, self.periods))
-        instants = [at for column, at in self.header.positions.items() if column.holds_instants]
-        self.instants = {
-            str(line.cells.get(at, "")) for at in instants for line in self.table.lines
-        }
+        instants = [at for e, at in self.header.positions.items() if e.parse is parse_instant]
+        self.instants = {str(e.cells.get(at, "")) for at in instants for e in self.table.lines}
         self.instants_look_month_first = any(map(_AMERICAN.search, self.instants))
         self.zones_used: dict[str, None] = {}
         self._moment, self._instant = cache(self._moment_in), cache(parse_instant)
@@ -73,19 +74,21 @@ class Moments:
 
     def value_of(self, line: Line, column: Column) -> datetime:
         cell = line.cells[self.header.positions[column]]
+        if not column.holds_moments:
+            return self._instant_in(_spelt(cell), line, column)
         written = self._written(cell)
-        if written.clock is None and (heading := self.context.clock_beside(line, column)):
-            raise ValueError(
-                f"The column {heading} gives a time of day, which cannot be used there. "
-                "Put the date and the time in one cell, like 2027-01-31 14:00."
-            )
+        for at in self.context.clocks[column] if written.clock is None else ():
+            if not _SIX_O_CLOCK.fullmatch(str(line.cells.get(at, "06:00"))):
+                raise ValueError(
+                    f"The column {self.header.label(at)} gives a time of day, which cannot be used "
+                    "there. Put the date and the time in one cell, like 2027-01-31 14:00."
+                )
         if self.ends_are_last_days and column.name == "end" and written.clock is None:
-            return replace(written, day=min(written.day, _LAST_DAY) + timedelta(days=1)).moment()
+            return replace(written, day=min(written.day, date.max - _DAY) + _DAY).moment()
         is_hourly = self.has_hours and self._cells(line) not in self.whole_days
         return self._moment(cell, tuple(self._zones_stated(line, column)), is_hourly)
 
-    def instant_of(self, line: Line, column: Column) -> datetime:
-        text = _spelt(line.cells[self.header.positions[column]])
+    def _instant_in(self, text: str, line: Line, column: Column) -> datetime:
         if self.instants_look_month_first and _EITHER_ORDER.match(text):
             raise ValueError(f"{quoted(text)} may have the month first. {ORDER_ADVICE}")
         named = next(filter(None, self._zones_stated(line, column)), None)
@@ -131,16 +134,26 @@ class Moments:
             yield "00:00 is read as midnight, since other times have hours."
         if (zone := self.context.zone) and zone != MARKET_TIME and zone.name in self.zones_used:
             yield f"The zone {zone.name} is taken from the title."
-        yield from self.open_order()
+
+    def days_left_out(self) -> list[date]:
+        """The ends that look like last days: of whole months, or a day before the next start."""
+        names = [column.name for column in self.context.moments]
+        if self.ends_are_last_days or names[:2] != ["start", "end"]:
+            return []
+        starts = {start.day for start, _ in self.periods}
+        bare = {(start.day, end.day) for start, end in self.periods if not end.clock}
+        ends = {end for start, end in bare if end - start > _DAY} - starts - {date.max}
+        following = set() if any(end in starts for _, end in bare) else starts
+        return sorted(end for end in ends if (end + _DAY).day == 1 or end + _DAY in following)
 
     def open_order(self) -> Iterator[str]:
-        days = filter(None, map(_SLASHED_DAY.match, sorted(self.instants)))
         dates = list(self.written.values())
-        for text in dict.fromkeys(day[0] for day in days):
+        for day in sorted({each[0] for each in map(_SLASHED_DAY.match, self.instants) if each}):
             with suppress(ValueError):
-                dates.append(read_moment(text))
+                dates.append(read_moment(day))
         if example := date_order.left_open(dates):
-            yield f"No date proves the order: {quoted(example.text)} is read as {_day(example)}."
+            read_as = day_in_words(example.day)
+            yield f"No date proves the order: {quoted(example.text)} is read as {read_as}."
 
     def zone_faults(self) -> Iterator[Fault]:
         """Bare dates, and times that name their zone, leave no doubt."""
@@ -152,34 +165,26 @@ class Moments:
         for column in unzoned if others else ():
             if not (headed[column] or self.context.zones[column] or self.context.zone):
                 message = f"Is this column in {others[0]} too? Name its zone in its heading."
-                yield self.table.sheet.fault(self.header.line.number, message, column.name)
+                yield self.table.fault(message, column=column.name)
 
     def order_faults(self) -> Iterator[Fault]:
         if found := self._swapped_by_a_spreadsheet() or self._month_first():
             row, sign = found
-            yield self.table.sheet.fault(row, f"{sign} {ORDER_ADVICE}")
+            yield self.table.fault(f"{sign} {ORDER_ADVICE}", row)
 
     def _month_first(self) -> tuple[int, str] | None:
         if not (example := date_order.left_open(self.written.values())):
             return None
         if found := date_order.sign_of_month_first(self.periods):
             return found
-        others = (
-            (self.header.line.number, text)
-            for values in (
-                self.header.headings.values(),
-                self.instants,
-                *self.table.other_columns.values(),
-            )
-            for text in values
-        )
-        for row, text in (*self.context.remarks(), *others) if example.gap == "/" else ():
-            if sign := _MONTH_FIRST.search(text):
-                message = (
+        columns = self.instants, *self.table.other_columns.values()
+        others = chain(self.header.headings.values(), *columns)
+        for row, text in (*self.context.remarks(), *((0, each) for each in others)):
+            if example.gap == "/" and (sign := _MONTH_FIRST.search(text)):
+                return row, (
                     f"Elsewhere the file has the month first, in {quoted(sign[0])}, so "
-                    f"{quoted(example.text)} may be {_day(example.month_first)}."
+                    f"{quoted(example.text)} may be {day_in_words(example.month_first.day)}."
                 )
-                return row, message
         return None
 
     def _swapped_by_a_spreadsheet(self) -> tuple[int, str] | None:
@@ -197,15 +202,11 @@ class Moments:
             for cell in self._cells(line):
                 if isinstance(cell, DateCell) and cell.stored.day != cell.stored.month:
                     return line.number, (
-                        f"A date cell holds {cell.stored.day} {cell.stored:%B %Y} while "
+                        f"A date cell holds {day_in_words(cell.stored)} while "
                         f"{quoted(texts[0].text)} stayed text: the spreadsheet program has "
                         "probably swapped day and month."
                     )
         return None
-
-
-def _day(written: WrittenMoment) -> str:
-    return f"{written.day.day} {written.day:%B %Y}"
 
 
 def _zone(name: str) -> Zone:
@@ -217,7 +218,7 @@ def _zone(name: str) -> Zone:
 
 def _is_whole_days(period: tuple[WrittenMoment, ...]) -> bool:
     """Several, from midnight to midnight, which is how bare dates are exported."""
-    is_long = period[-1].day - period[0].day > timedelta(days=1)
+    is_long = period[-1].day - period[0].day > _DAY
     return is_long and all(each.clock in (None, _MIDNIGHT, time(23, 59)) for each in period)
 
 

@@ -33,9 +33,6 @@ _QUOTED = r' *+"(?:[^"]++|"")*+"'
 # Inches, or the end of what a typographic quote opens.
 _LONE_QUOTE = re.compile(r'(?:(?:^| )(?:DN|NPS|Ø)?[\d.,/]++|[„“][^„“"]*+)"$')
 _GUESSED = "cp1252"
-# As in Windows, the five bytes that this code page leaves out stand for themselves.
-_WESTERN = "".join(bytes([each]).decode(_GUESSED, "ignore") or chr(each) for each in range(256))
-_BYTES = {ord(char): each for each, char in enumerate(_WESTERN)}
 
 
 def decode(content: bytes, code_page: str | None) -> tuple[str, str | None]:
@@ -51,13 +48,13 @@ def decode(content: bytes, code_page: str | None) -> tuple[str, str | None]:
             return content.decode(code_page), code_page
         except (ValueError, LookupError):
             raise unreadable(f"The file is not {quoted(code_page)} text.") from None
-    return content.decode("latin-1").translate(_WESTERN), None
+    return content.decode(_GUESSED, "surrogateescape"), None
 
 
 @lru_cache(maxsize=1000)
 def _unless_unclear(text: str) -> Cell:
     """Text in a guessed encoding, where a doubt matters only if its column is used."""
-    for word in re.findall(rb"[^\s,;]+", text.translate(_BYTES).encode("latin-1")):
+    for word in re.findall(rb"[^\s,;]+", text.encode(_GUESSED, "surrogateescape")):
         if not word.isascii() and (len(found := _readings(word)) > 1 or "\ufffd" in found[0]):
             return FlawedCell(
                 text,

@@ -1,7 +1,7 @@
 """What every kind of file comes down to: sheets, their lines, and cells."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -53,7 +53,6 @@ class Line:
     cells: Cells
     # In a workbook:
     is_hidden: bool = False
-    formulas_to_recalculate: Sequence[int] = ()
     # In a text file:
     width: int = 0
     broken_quoting: str = ""
@@ -72,16 +71,17 @@ class Sheet(ABC):
     name = ""
     separator = ""
     is_hidden = False
-    # These two are complete once all the lines have been read.
+    # These are complete once all the lines have been read.
     merges: Sequence[Merge] = ()
     hidden_positions: Sequence[range] = ()
+    positions_to_recalculate: Collection[int] = ()
 
     @abstractmethod
     def lines(self) -> Iterator[Line]:
         """Those that are not empty."""
 
-    def comments(self) -> Iterator[tuple[str, str]]:
-        """The notes that are attached to cells, each after its cell's name."""
+    def annotations(self) -> Iterator[tuple[str, str]]:
+        """The text that is in no cell, each piece after what it is, such as "Text box"."""
         yield from ()
 
     def least_lines(self) -> int:

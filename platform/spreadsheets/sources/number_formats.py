@@ -1,8 +1,6 @@
 """What a workbook's number format makes a cell show."""
 
-import operator
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
@@ -14,10 +12,6 @@ from edigas.values import plain
 _TOKEN = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]|general|am/pm|e[+-]|.', re.IGNORECASE | re.DOTALL)
 _PLACEHOLDER = re.compile(r"general|am/pm|e[+-]|[0#?.,%@dmyhs]", re.IGNORECASE)
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)(-?\d+(?:\.\d+)?)\]", re.ASCII)
-_COMPARISONS: dict[str, Callable[[Decimal, Decimal], bool]] = {
-    "<": operator.lt, "<=": operator.le, "=": operator.eq,
-    ">": operator.gt, ">=": operator.ge, "<>": operator.ne,
-}  # fmt: skip
 _DIGITS = ("0", "#", "?")
 _WHOLE_VALUE = ("general", "@")
 
@@ -28,7 +22,9 @@ class Section:
 
     # Each is a placeholder or else text to show as it is.
     parts: list[tuple[str, str]] = field(default_factory=list)
-    condition: tuple[str, Decimal] | None = None
+    # A condition such as [>=100].
+    comparison: str = ""
+    bound: Decimal = Decimal()
 
     @cached_property
     def pattern(self) -> str:
@@ -53,6 +49,10 @@ class Section:
         """How many it rounds to, if it does."""
         fixed = re.fullmatch(r"[0#?,]+(?:\.([0#?]*))?", self.pattern)
         return len(fixed[1] or "") if fixed else None
+
+    def admits(self, number: Decimal) -> bool:
+        sign = "<" if number < self.bound else ">" if number > self.bound else "="
+        return not self.comparison or sign in self.comparison
 
     def around(self, value: str) -> str:
         return "".join(value if mark in _WHOLE_VALUE else text for mark, text in self.parts)
@@ -88,17 +88,10 @@ class NumberFormat:
 
     def section_for(self, number: Decimal) -> Section:
         numeric = [each for each in self.sections[:3] if "@" not in each.pattern]
-        if any(each.condition for each in numeric):
-            return next((each for each in numeric if _admits(each, number)), _GENERAL)
+        if any(each.comparison for each in numeric):
+            return next((each for each in numeric if each.admits(number)), _GENERAL)
         wanted = 0 if number > 0 else 1 if number < 0 else 2
         return numeric[wanted if wanted < len(numeric) else 0] if numeric else _GENERAL
-
-
-def _admits(section: Section, number: Decimal) -> bool:
-    if section.condition is None:
-        return True
-    comparison, bound = section.condition
-    return _COMPARISONS[comparison](number, bound)
 
 
 def _sections(code: str) -> list[Section]:
@@ -108,7 +101,7 @@ def _sections(code: str) -> list[Section]:
         if token == ";":
             sections.append(Section())
         elif condition := _CONDITION.fullmatch(token):
-            sections[-1].condition = condition[1], Decimal(condition[2])
+            sections[-1].comparison, sections[-1].bound = condition[1], Decimal(condition[2])
         elif token.startswith("[$"):  # A currency and its locale, as in [$€-407].
             parts.append(("", token[2:-1].partition("-")[0]))
         elif token[0] in '"\\':

@@ -96,8 +96,8 @@ def _release(element: Element) -> None:
         del parent[0]
 
 
-def name_of(element: Element) -> str:
-    return str(element.tag).rpartition("}")[2]
+def name_of(element: Element | None) -> str:
+    return "" if element is None else str(element.tag).rpartition("}")[2]
 
 
 def is_set(element: Element, attribute: str) -> bool:

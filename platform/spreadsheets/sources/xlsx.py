@@ -10,8 +10,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime, timedelta
 from decimal import Decimal
-from functools import cached_property, lru_cache
-from itertools import count
+from functools import cache, cached_property, lru_cache
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS
 from openpyxl.utils import column_index_from_string, range_boundaries
@@ -39,7 +38,7 @@ _ZERO = re.compile(r"0(\.0+)?")
 _ASKS_TO_BE_RECALCULATED = rb'sheetCalcPr fullCalcOnLoad="(?:1|true)"'
 # A row's height in points, and a column's width in characters, at which nothing can be read.
 _TOO_SMALL = {"ht": 2, "width": 0.5}
-_GENERAL = NumberFormat("General")
+_PLAIN_STYLE = NumberFormat("General"), False
 _NO_RESULT = FlawedCell(
     "",
     "This cell is a formula with no result, or with a placeholder for one. Open the file in a "
@@ -71,8 +70,7 @@ class _Workbook:
             elif is_set(element, "date1904"):
                 self.epoch = MAC_EPOCH
         self.strings = list(map(_text_of, self._elements(parts.get("sharedStrings"), "si")))
-        self.struck_styles = set(self._struck_styles(parts.get("styles")))
-        self.formats = list(self._formats(parts.get("styles")))
+        self.styles = dict(enumerate(self._styles(parts.get("styles"))))
         self.cell = lru_cache(maxsize=10_000)(self._cell)
 
     def _add_sheet(self, element: Element, related: dict[str, tuple[str, str]]) -> None:
@@ -91,54 +89,36 @@ class _Workbook:
         if part in self.package.parts:
             yield from self.package.elements(part, *names)
 
-    def _formats(self, part: str | None) -> Iterator[NumberFormat]:
-        """The number format of each cell style."""
+    def _styles(self, part: str | None) -> Iterator[tuple[NumberFormat, bool]]:
+        """The number format of each cell style, and whether it is struck through."""
         # The built-in currency formats show the viewer's own currency, not dollars.
         codes = {key: code.replace('"$"', "") for key, code in BUILTIN_FORMATS.items()}
         codes[44] = codes[43]
-        known: dict[int, NumberFormat] = {}
-        for element in self._elements(part, "numFmt", "xf"):
-            key, parent = int(element.get("numFmtId", 0)), element.getparent()
-            if parent is not None and name_of(parent) == "numFmts":
-                codes[key] = element.get("formatCode", "")[:_MAX_FORMAT_LENGTH]
-            elif parent is not None and name_of(parent) == "cellXfs":
-                if key not in known:
-                    code = codes.get(key) or "General"
-                    known[key] = NumberFormat(code, follows_locale=key in _LOCAL_DATE_FORMATS)
-                yield known[key]
-
-    def _struck_styles(self, part: str | None) -> Iterator[int]:
-        fonts: list[bool] = []
-        styles = count()
-        for element in self._elements(part, "font", "xf"):
-            parent = element.getparent()
-            if parent is not None and name_of(parent) == "fonts":
-                strike = element.find("{*}strike")
-                fonts.append(strike is not None and strike.get("val") not in ("0", "false"))
-            elif parent is not None and name_of(parent) == "cellXfs":
-                style, font = next(styles), int(element.get("fontId", 0))
-                if font < len(fonts) and fonts[font]:
-                    yield style
+        format_of, is_struck = cache(NumberFormat), dict[int, bool]()
+        for element in self._elements(part, "numFmt", "font", "xf"):
+            key, font = int(element.get("numFmtId", 0)), int(element.get("fontId", 0))
+            match name_of(element.getparent()):
+                case "numFmts":
+                    codes[key] = element.get("formatCode", "")[:_MAX_FORMAT_LENGTH]
+                case "fonts":
+                    strikes = (each.get("val") for each in element.iter("{*}strike"))
+                    is_struck[len(is_struck)] = any(each not in ("0", "false") for each in strikes)
+                case "cellXfs":
+                    code, is_local = codes.get(key) or "General", key in _LOCAL_DATE_FORMATS
+                    yield format_of(code, follows_locale=is_local), is_struck.get(font, False)
 
     def _cell(self, kind: str, style: str, stored: str) -> Cell:
-        cell = self._content(kind, style, stored)
-        if cell != "" and int(style) in self.struck_styles:
-            return FlawedCell(str(cell), _STRUCK)
-        return cell
-
-    def _content(self, kind: str, style: str, stored: str) -> Cell:
-        shown_as = self.formats[int(style)] if int(style) < len(self.formats) else _GENERAL
+        shown_as, is_struck = self.styles.get(int(style), _PLAIN_STYLE)
         match kind:
             case "e":
                 return FlawedCell(stored, f"This cell holds the error {stored[:20]}. Correct it.")
             case "b":
-                return "TRUE" if stored in ("1", "true") else "FALSE"
+                cell: Cell = "TRUE" if stored in ("1", "true") else "FALSE"
             case "n" | "d":
-                return self._number_or_date(kind, stored, shown_as)
-            case "s":
-                return _shown_text(self.strings[int(stored)], shown_as)
+                cell = self._number_or_date(kind, stored, shown_as)
             case _:
-                return _shown_text(stored, shown_as)
+                cell = _shown_text(self.strings[int(stored)] if kind == "s" else stored, shown_as)
+        return FlawedCell(str(cell), _STRUCK) if is_struck and cell != "" else cell
 
     def _number_or_date(self, kind: str, stored: str, shown_as: NumberFormat) -> Cell:
         try:
@@ -162,13 +142,20 @@ class _Worksheet(Sheet):
         self.book, self.part, self.name, self.is_hidden = book, part, name, is_hidden
         self.merges: list[Merge] = []
         self.hidden_positions: list[range] = []
+        self.positions_to_recalculate: set[int] = set()
+        self.printed: list[str] = []
 
-    def comments(self) -> Iterator[tuple[str, str]]:
+    def annotations(self) -> Iterator[tuple[str, str]]:
+        yield from (("Printed on each page", each) for each in self.printed)
+        package = self.book.package
         # Nothing is loaded from them, so a sheet without any, or with damaged ones, is no fault.
         with suppress(Refusal), damage_refused():
-            part = dict(self.book.package.related(self.part).values())["comments"]
-            for comment in self.book.package.elements(part, "comment"):
-                yield comment.get("ref", ""), "".join(t.text or "" for t in comment.iter("{*}t"))
+            for kind, part in sorted(set(package.related(self.part).values())):
+                if kind in ("comments", "drawing"):
+                    for each in package.elements(part, "comment", "txBody"):
+                        texts = ("".join(run.itertext()) for run in each.iter("{*}p", "{*}text"))
+                        cell = each.get("ref", "")[:10]
+                        yield f"Note on {cell}" if cell else "Text box", " ".join(texts)
 
     def least_lines(self) -> int:
         with damage_refused():
@@ -183,10 +170,11 @@ class _Worksheet(Sheet):
 
     def lines(self) -> Iterator[Line]:
         number = 0
+        names = "row", "col", "mergeCell", "headerFooter"
         with damage_refused():
-            for element in self.book.package.elements(self.part, "row", "col", "mergeCell"):
+            for element in self.book.package.elements(self.part, *names):
                 match name_of(element):
-                    case "row" if name_of(element.getparent()) == "sheetData":  # type: ignore[arg-type]
+                    case "row" if name_of(element.getparent()) == "sheetData":
                         number = int(float(element.get("r", number + 1)))
                         if (line := self._line(number, element)).cells:
                             yield line
@@ -195,9 +183,11 @@ class _Worksheet(Sheet):
                         self.hidden_positions.append(range(first - 1, last))
                     case "mergeCell":
                         self.merges.append(_merge(element.get("ref", "")))
+                    case "headerFooter":
+                        self.printed = [_printed(each.text or "") for each in element]
 
     def _line(self, number: int, row: Element) -> Line:
-        line, at, to_recalculate = Line(number, {}, is_hidden=_is_hidden(row, "ht")), -1, []
+        line, at = Line(number, {}, is_hidden=_is_hidden(row, "ht")), -1
         for element in row:
             address = element.get("r")
             at = column_index_from_string(address.rstrip("0123456789")) - 1 if address else at + 1
@@ -210,10 +200,9 @@ class _Worksheet(Sheet):
                 # Libraries that cannot calculate store a zero or nothing.
                 if cell == "" or (kind != "s" and _ZERO.fullmatch(stored or "")):
                     cell = _NO_RESULT
-                to_recalculate.append(at)
+                self.positions_to_recalculate.add(at)
             if cell != "":
                 line.cells[at] = cell
-        line.formulas_to_recalculate = to_recalculate or ()
         return line
 
 
@@ -259,6 +248,11 @@ def _shown_text(text: str, shown_as: NumberFormat) -> Cell:
     if text and shown_as.hides_text:
         return FlawedCell(text, "This cell's format hides what it holds. Format it as text.")
     return shown_as.for_text.around(text).strip() if text and shown_as.for_text else text
+
+
+def _printed(header: str) -> str:
+    """Without its codes for fonts, colours, sizes and fields. && stands for &."""
+    return re.sub(r'&(?:"[^"]*"|K.{6}|\d+|[A-Z]|(&))', lambda code: code[1] or " ", header)
 
 
 def _number(stored: str) -> Decimal:

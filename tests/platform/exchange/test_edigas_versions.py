@@ -211,7 +211,8 @@ def test_a_series_that_has_begun_keeps_its_name(market, clock):
         ("Edig@s 6,1", "6.1", "gets another edigas version"),
         ("5.1", "5.1", None),
         ("", "5.1", None),
-        ("n/a", "5.1", "is no Edig@s version"),
+        ("n/a", "5.1", "stands for no value"),
+        ("4.0", "5.1", "write 6.1 or 5.1"),
     ],
 )
 def test_a_file_of_participants_states_the_version(market, cell, version, warning):
@@ -220,9 +221,3 @@ def test_a_file_of_participants_states_the_version(market, cell, version, warnin
     report = load("participants", as_csv(rows))
     assert Participant.objects.get(eic=TSO).edigas_version == version
     assert [warning in each for each in report.warnings] == [True] * bool(warning)
-
-
-def test_a_file_cannot_ask_for_a_version_that_is_not_spoken(market):
-    rows = [("eic", "name", "role", "edigas_version"), (TSO, "Grid", "TSO", "4.0")]
-    with pytest.raises(edigas.Refusal, match=r"edigas_version.*write 6\.1 or 5\.1"):
-        load("participants", as_csv(rows))

@@ -2,7 +2,6 @@
 
 import pytest
 
-from edigas import Refusal
 from tests.support import forms
 from tests.support.codes import ADJACENT, OWN_POINT, POINT, TSO, ZONE
 from tests.support.market import load
@@ -46,8 +45,6 @@ def test_a_file_sets_keeps_and_clears_them(market):
 @pytest.mark.parametrize(
     ("headings", "cells", "cause"),
     [
-        ("balancing zone;technical_entry", "TTF;5", "not a zone's EIC"),
-        ("technical_entry", "n/a", "Row 2, column technical_entry"),
         ("technical entry (kWh/d)", "2400", "write kWh/h"),
         ("technical_entry;unit", "2400;kWh/d", "write kWh/h"),
         ("technical entry capacity", "2400", "meant as technical_entry"),
@@ -60,10 +57,13 @@ def test_a_file_that_an_earlier_release_took_is_still_taken(market, headings, ce
     assert (border(market)["name"], technical_data(market)) == ("Frontier", [None] * 3)
 
 
-def test_a_figure_that_no_message_could_state_is_refused(market):
-    for figure in ("-1", "0,0001", "1000000000000"):
-        with pytest.raises(Refusal, match=r"Row 2, column technical_exit.*no technical capacity"):
-            load_border("technical_exit", figure)
+@pytest.mark.parametrize("figure", ["n/a", "-1", "0,0001", "1000000000000"])
+def test_a_cell_that_cannot_be_used_leaves_what_is_stored(market, figure):
+    load_border(";".join(NAMES), f"1;2;{ZONE}")
+    unusable, zone = load_border(";".join(NAMES), f"5;{figure};TTF").warnings
+    assert unusable.startswith("Row 2, column technical_exit")
+    assert "not a zone's EIC" in zone
+    assert technical_data(market) == ["5", "2", ZONE]
 
 
 def test_the_operator_and_the_tso_set_them_by_form(market):

@@ -60,7 +60,7 @@ def test_a_run_of_days_in_january_is_no_sign():
 
 def test_an_order_that_nothing_proves_is_pointed_out():
     reading = read_rows(periods("05/01/2027 to 06/01/2027"), CAPACITY).reading
-    assert reading.notes == ['No date proves the order: "05/01/2027" is read as 5 January 2027.']
+    assert reading.warnings == ['No date proves the order: "05/01/2027" is read as 5 January 2027.']
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from openpyxl.comments import Comment
 from edigas.codes import Unit
 from spreadsheets.reading import read_rows
 from tests.support.file_kinds import CAPACITY, FIRST, HEADER, SECOND, read, refusal, row, text, utc
-from tests.support.sheets import workbook
+from tests.support.sheets import archive, parts_of, workbook
 
 PLACES = {
     "title": lambda note: workbook([note], HEADER, FIRST),
@@ -101,9 +101,17 @@ def test_ends_can_be_read_as_last_days():
     assert not rows.reading.warnings
 
 
+TEXT_BOX = """<wsDr xmlns="spreadsheetDrawing" xmlns:a="main"><twoCellAnchor><sp><txBody>
+<a:p><a:r><a:t>In M</a:t></a:r><a:r><a:t>Wh,</a:t></a:r></a:p>
+<a:p><a:r><a:t>vorläufig</a:t></a:r></a:p>
+</txBody></sp></twoCellAnchor></wsDr>"""
+
+
 def test_all_text_that_is_not_loaded_is_shown():
     def annotate(sheet):
         sheet["E3"].comment = Comment("per half day", "")
+        sheet.oddFooter.center.text = '&"Arial,Bold"&12R&&D only&P'
+        sheet.parent["Alt"].sheet_state = "hidden"
 
     content = workbook(
         ["Entwurf", "nicht verbindlich"],
@@ -112,13 +120,21 @@ def test_all_text_that_is_not_loaded_is_shown():
         [*[None] * 5, "ohne Gewähr"],
         change=annotate,
         Hinweise=[["halbe Tage"]],
+        Alt=[["geheim"]],
     )
+    parts, links = parts_of(content), "xl/worksheets/_rels/sheet1.xml.rels"
+    link = '<Relationship Id="box" Type="/drawing" Target="../drawings/drawing1.xml"/>'
+    parts[links] = parts[links].replace("</Relationships>", f"{link}</Relationships>")
+    content = archive({**parts, "xl/drawings/drawing1.xml": TEXT_BOX})
     assert read_rows(content, CAPACITY).reading.passed_over == [
         'Row 1: "Entwurf | nicht verbindlich"',
         'Row 43: "ohne Gewähr"',
         'Column "Stand": "verworfen", "gültig"',
         'Column "id": "0", "1", "2" and many other values',
         'Column "vorläufig": nothing under it',
+        'Printed on each page: "R&D only"',
         'Note on E3: "per half day"',
+        'Text box: "In MWh, vorläufig"',
         'Sheet "Hinweise": Row 1: "halbe Tage"',
+        'Sheet "Alt": hidden',
     ]

@@ -16,7 +16,7 @@ OPEN_ENDED = [
     Column("gas_day", parse_moment),
     Column("until", parse_moment, required=False),
 ]
-SIGNED = [*CAPACITY, Column("signed_at", parse_instant, required=False, is_lenient=True)]
+SIGNED = [*CAPACITY, Column("signed_at", parse_instant, required=False, is_new=True)]
 
 
 @pytest.mark.parametrize(
@@ -36,13 +36,20 @@ def test_doubts_count_in_a_row_without_an_end(title, start, words):
 def signed(*cells, beside=()):
     rows = ([*row(), each, *beside[1:]] for each in cells)
     content = text([*HEADER, "signed_at", *beside[:1]], *rows)
-    return [values["signed_at"] for values in read(content, SIGNED)]
+    return [values.get("signed_at") for values in read(content, SIGNED)]
 
 
 @pytest.mark.parametrize("heading", ["time zone", "signed_at_tz"])
 def test_an_instant_is_in_the_zone_that_a_column_gives(heading):
     found = signed("2026-11-03 10:00:07", beside=(heading, "UTC"))
     assert found == [datetime.fromisoformat("2026-11-03T10:00:07Z")]
+
+
+@pytest.mark.parametrize("heading", ["signed_at (UTC)", "Abschluss UTC"])
+def test_an_instant_is_in_the_zone_that_its_heading_gives(heading):
+    content = text([*HEADER, heading], [*row(), "2026-11-03 10:00:07"])
+    (found,) = read_rows(content, SIGNED, picked={"Abschluss UTC": "signed_at"})
+    assert found["signed_at"] == datetime.fromisoformat("2026-11-03T10:00:07Z")
 
 
 def test_an_instant_is_not_read_day_first_among_others_that_are_month_first():

@@ -2,7 +2,9 @@ import pytest
 
 from edigas import Refusal
 from edigas.codes import Unit
-from spreadsheets.reading import left_to_pick, read_rows
+from spreadsheets.layout.table import left_to_pick
+from spreadsheets.reading import read_rows
+from spreadsheets.sources import sheets_in
 from tests.support.file_kinds import BOTH, CAPACITY, FIRST, HEADER, SECOND, row, text, utc
 from tests.support.sheets import workbook
 
@@ -13,7 +15,7 @@ OWN = ["Kunde", "Konto", "Von", "Bis", "Menge"]
 @pytest.mark.parametrize("title", [["Export"], ["Shipper", "all"]])
 def test_a_file_in_other_words_offers_its_headings_and_loads_with_them(write, title):
     content = write(title, OWN, FIRST, SECOND)
-    absent, headings = left_to_pick(content, CAPACITY)
+    absent, headings = left_to_pick(sheets_in(content), CAPACITY)
     assert ([column.name for column in absent], headings) == ([*HEADER, "unit"], OWN)
     rows = read_rows(content, CAPACITY, picked=dict(zip(OWN, HEADER, strict=True)))
     assert [each.values for each in rows] == BOTH
@@ -29,6 +31,11 @@ def test_a_columns_own_name_wins_over_a_pick():
 def picking(name, heading, cells=FIRST):
     content = workbook([heading if each == name else each for each in HEADER], cells)
     return read_rows(content, CAPACITY, picked={heading: name})[0]
+
+
+def test_a_picked_start_is_still_the_start_when_the_order_of_dates_is_judged():
+    with pytest.raises(Refusal, match="month first"):
+        picking("start", "Von", row(start="01/01/2027", end="04/01/2027"))
 
 
 def test_a_picked_heading_still_gives_its_unit_and_zone():

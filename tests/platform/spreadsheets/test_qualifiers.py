@@ -184,5 +184,4 @@ def test_the_reading_says_what_was_used_and_how():
         "Decimal mark: comma.",
         "Date order: day first.",
         "Time zone: UTC.",
-        'Sheets not read: "Notes".',
     ]
