@@ -4,6 +4,7 @@ from typing import Any, Self
 
 from crispy_forms.layout import Layout
 from django import forms
+from django.db.models import Exists, OuterRef
 from django.http import QueryDict
 
 from auctions.bidding import documents, exposure
@@ -12,6 +13,7 @@ from edigas.documents.bid import AuctionBid
 from exchange.forms import DocumentForm
 from exchange.inbound.identity import new_identification
 from registry.models import Participant
+from ui import formats
 from ui.fields import AmountField, PriceField, ReferenceField
 from ui.forms import side_by_side
 
@@ -50,12 +52,15 @@ class BidForm(BidTermsForm):
     ) -> None:
         stored = _terms_of(changed) if changed else {}
         new = {"identification": new_identification("BID", now), "version": 1}
+        facts = {"Your bid": "in the auction" if changed else "not in the auction"}
+        if not changed:
+            facts["Your last new bid here"] = _last_placed(auction, shipper)
         super().__init__(
             auction,
             data=data,
             initial={**new, **stored, "round_number": auction.round_number},
             watched=stored,
-            facts={"Your bid": "in the auction" if changed else "not in the auction"},
+            facts=facts,
         )
         self.shipper, self.changed = shipper, changed
         self.fields["quantity"].label = f"Quantity ({auction.unit.label})"
@@ -127,6 +132,16 @@ class BidForm(BidTermsForm):
             price=data.get("price"),
             **documents.account_fields(data.get("account", ""), self.changed),
         )
+
+
+def _last_placed(auction: Auction, shipper: Participant) -> str:
+    own = auction.bids.filter(shipper=shipper)
+    earlier = own.filter(identification=OuterRef("identification"), pk__lt=OuterRef("pk"))
+    bid = own.exclude(Exists(earlier)).order_by("id").last()
+    if bid is None:
+        return "none"
+    quantity = formats.with_unit(bid.quantity, auction.unit)
+    return f"{quantity} at {formats.money(bid.price, auction.currency)} ({bid.identification})"
 
 
 def _terms_of(bid: Bid) -> dict[str, Any]:

@@ -86,6 +86,9 @@ class RequestForm(DocumentForm, StepsForm):
                 "watched": kwargs["initial"],
                 "facts": {"State": amended.get_state_display()},
             }
+        else:
+            last = Auction.objects.filter(tso=tso).order_by("id").last()
+            kwargs["facts"] = {"Your last request": last and f"{last} at {last.point}"}
         super().__init__(**kwargs)
         self.tso = tso
         if amended and amended.published_at:

@@ -91,7 +91,10 @@ def upload_limits(request: Request) -> HttpResponseBase:
 
 @open_to(Audience.TSO, acting=True)
 def request_report(request: Request) -> HttpResponse:
-    form = ReportForm(request.actor.party, **posted(request))
+    tso = request.actor.party
+    sent = Message.objects.mailbox_of(tso).filter(document_code=DocumentCode.CREDIT_USE)
+    last = sent.defer("content").order_by("id").last()
+    form = ReportForm(tso, facts={"Your last report": last}, **posted(request))
     if form.is_valid():
         with refusals_shown_on(form):
             report = reports.request_report(

@@ -3,6 +3,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from django.db import models, transaction
+from django.utils.text import Truncator
 
 from registry.actors import Actor
 from registry.models import AuditEntry
@@ -42,12 +43,13 @@ def as_one(action: str) -> Iterator[None]:
         _keep(parts[0])
 
 
-def latest(*actions: str, **wanted: object) -> str:
-    """The last entry with one of these actions, in words: a fact for a form to watch."""
-    entry = AuditEntry.objects.filter(action__in=actions, **wanted).order_by("-id").first()
+def latest(action: str, **wanted: object) -> str:
+    """The last entry with this action, in words: a fact for a form to watch."""
+    entry = AuditEntry.objects.filter(action=action, **wanted).order_by("id").last()
     if entry is None:
         return "none"
-    return f"entry {entry.pk}, by {entry.actor} on {formats.moment(entry.at)}"
+    detail = Truncator(entry.detail).chars(100)
+    return f"“{detail}” by {entry.actor} on {formats.moment(entry.at)} (entry {entry.pk})"
 
 
 def _keep(entry: AuditEntry) -> None:

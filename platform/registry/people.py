@@ -18,6 +18,8 @@ from registry import audit, mail
 from registry.actors import Actor
 from registry.models import Membership, Participant, User
 
+ADMITTED = "Admitted a person"
+
 
 @transaction.atomic
 def admit(
@@ -50,7 +52,7 @@ def admit(
         user.is_operator = user.is_active = True
         capacity = "operator"
     user.save()
-    audit.record(actor, "Admitted a person", f"{user} as {capacity}")
+    audit.record(actor, ADMITTED, f"{user} as {capacity}")
     return user
 
 

@@ -29,7 +29,8 @@ class WatchingForm(forms.BaseForm):
     """Carries, in a hidden field, how things stood when its page was made.
 
     `watched` names the fields whose initial values are what is stored. `facts` is anything else
-    that the sender's decision rests on, by its label.
+    that the sender's decision rests on, by its label. For a form that adds something, that is
+    the last thing of its kind, so that a second tab does not add a double unawares.
     """
 
     bound_field_class = _RenewableField
@@ -42,7 +43,8 @@ class WatchingForm(forms.BaseForm):
         **kwargs: Any,
     ) -> None:
         super().__init__(*args, **kwargs)
-        self.watched, self.facts = list(watched), facts or {}
+        self.watched = list(watched)
+        self.facts = {label: "none" if it is None else it for label, it in (facts or {}).items()}
         # Fields to show with their initial values again, rather than with what was sent.
         self.renewed: set[str] = set()
         if self.watched or self.facts:

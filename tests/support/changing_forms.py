@@ -1,5 +1,8 @@
 """Every form that changes something, and how to fill it in. Addresses use the names of `busy`."""
 
+from datetime import UTC, datetime
+from functools import partial
+
 from allauth.mfa.totp.internal.auth import TOTP, generate_totp_secret
 from django.utils import timezone
 
@@ -15,7 +18,7 @@ from spreadsheets.writing import as_csv
 from tests.support import as4, forms, outages
 from tests.support import documents as make
 from tests.support.codes import POINT, TSO, A, B, eic
-from tests.support.every_form import Adds, Edits, Settles
+from tests.support.every_form import Adds, Edits, Repeats, Settles
 from tests.support.market import HOLDING_HEADER, holding, load_holdings
 
 SEND, CONFIRM = ({"action": "send"},), ({},)
@@ -117,7 +120,10 @@ def sheet(*rows):
 
 
 def holdings(quantity):
-    return {"file": lambda: as_csv([HOLDING_HEADER, holding(A, "A1", quantity)])}
+    month = make.Interval(
+        datetime(2027, 3, 25, 5, tzinfo=UTC), datetime(2027, 4, 25, 4, tzinfo=UTC)
+    )
+    return sheet(HOLDING_HEADER, holding(A, "A1", quantity, period=month))
 
 
 def limits(amount):
@@ -161,28 +167,38 @@ def edits(who, action, name, first, second, **more):
     return Edits(who, action, {**more.pop("typed", {}), name: first}, other={name: second}, **more)
 
 
+def adds(who, action, name, value, **more):
+    """A form that both tabs fill in alike. The second must keep what is typed in this field."""
+    return Adds(who, action, {**more.pop("typed", {}), name: value}, other={name: value}, **more)
+
+
 def loads(who, action, first, second):
     return Edits(who, action, first, other=second, then=CONFIRM)
 
 
-REQUEST = {"point": "{point}", "quantity": "10", "contract_reference": "MINE"}
+sends_again = partial(Repeats, harmless_since="A receiver takes each version of a document once.")
+mails_again = partial(Repeats, harmless_since="Both links work, and either uses both up.")
+tests_again = partial(Repeats, harmless_since="A test carries no document.")
+
+REQUEST = {"point": "{point}"}
 LIMIT = {"shipper": B, "limit": "N", "framework": "F", "amount": "5"}
 LIMIT |= {"start_date": "2027-04-01", "end_date": "2027-05-01"}
 BOARD, PARTICIPANT = "/curtailments/{curtailment}/", "/participants/{shipper}/"
 CONNECTION, AGREEMENT = "/company/connection/", "/agreements/{standby}/"
 
 AUCTIONS = [
-    Settles("tso", "/auctions/new/", REQUEST, then=SEND),
-    Settles("tso", AUCTION + "copy/", REQUEST, then=SEND),
+    adds("tso", "/auctions/new/", "quantity", "10", typed=REQUEST, then=SEND),
+    adds("tso", AUCTION + "copy/", "quantity", "10", typed=REQUEST, then=SEND),
     edits("tso", AUCTION + "amend/", "quantity", "7", "8", then=SEND, before=announced),
     Settles("tso", AUCTION + "cancel/", {"reason": "Mistake"}),
     edits("tso", "/auctions/settings/", "round_minutes", "7", "8"),
-    Adds("shipper", AUCTION + "bid/", {"quantity": "7", "price": "1"}, on=AUCTION),
+    adds("shipper", AUCTION + "bid/", "quantity", "7", typed={"price": "1"}, on=AUCTION),
     edits("shipper", AUCTION + "bid/", "quantity", "7", "8", on=AUCTION + "?change={bid}"),
-    Adds(
+    adds(
         "shipper",
         AUCTION + "bid/",
-        {"quantity": "7"},
+        "quantity",
+        "7",
         on=AUCTION,
         then=({"action": "sell"},),
         before=first_come,
@@ -224,7 +240,7 @@ ORDERS = [
     Settles("tso", BOARD + "upkeep/", on=BOARD, before=cut),
     edits("tso", BOARD + "remark/", "remark", "One", "Other"),
     Settles("shipper", NOTICE + "acknowledge/", on=NOTICE, before=cut),
-    Adds("tso", NOTICE + "resend/", on=BOARD, before=cut),
+    sends_again("tso", NOTICE + "resend/", on=BOARD, before=cut),
     Settles("tso", NOTICE + "telephone/", {"name": "Night desk"}, before=cut),
     Settles("tso", "/congestions/new/", TOTAL, then=({"action": "cut"},)),
     Settles("tso", "/congestions/new/", TOTAL, then=BUYING),
@@ -241,19 +257,19 @@ ORDERS = [
 ]
 EXCHANGE = [
     Settles("tso", "/messages/upload/", {"file": lambda: edigas.write(make.request("UP"))}),
-    Adds("operator", "/messages/{message}/retry/", on="/messages/{message}/", before=failed),
-    Adds("operator", "/deliveries/retry/", on="/deliveries/", before=failed),
+    sends_again("operator", "/messages/{message}/retry/", on="/messages/{message}/", before=failed),
+    sends_again("operator", "/deliveries/retry/", on="/deliveries/", before=failed),
     Settles("operator", "/deliveries/clear/", before=failed),
     Settles("operator", "/deliveries/{delivery}/clear/", on="/deliveries/", before=failed),
     Settles("operator", "/alerts/{alert}/dismiss/", on="/home/", before=alerted),
-    Adds("operator", PARTICIPANT + "test-endpoint/", on=PARTICIPANT, before=pushed),
+    tests_again("operator", PARTICIPANT + "test-endpoint/", on=PARTICIPANT, before=pushed),
     Adds(
         "operator",
         "/agreements/add/",
         {"participant": "{tso}", "endpoint": "https://t.example/", "certificate": certificate},
     ),
     edits("operator", AGREEMENT + "edit/", "endpoint", "https://a.example/", "https://b.example/"),
-    Adds("operator", AGREEMENT + "ping/", on=AGREEMENT),
+    tests_again("operator", AGREEMENT + "ping/", on=AGREEMENT),
     Settles("operator", AGREEMENT + "use/", on=AGREEMENT),
     Settles("operator", AGREEMENT + "retire/", on=AGREEMENT),
 ]
@@ -261,7 +277,7 @@ COMPANIES = [
     edits("admin", "/company/contacts/", "contact_name", "Day", "Night"),
     Settles("admin", "/company/people/invite/", {"email": "n@test.example"}),
     edits("admin", "/company/people/{colleague}/", "access", "reading", "administrator"),
-    Adds(
+    mails_again(
         "admin",
         "/company/people/{colleague}/invite/",
         on="/company/people/{colleague}/",
@@ -273,7 +289,7 @@ COMPANIES = [
     edits("admin", CONNECTION + "as4/", "endpoint", "https://b.example/", "https://c.example/"),
     Settles("admin", CONNECTION + "push/stop/", before=pushed),
     Settles("admin", CONNECTION + "{asked}/withdraw/", on=CONNECTION),
-    Adds("admin", CONNECTION + "test/", on=CONNECTION, before=pushed),
+    tests_again("admin", CONNECTION + "test/", on=CONNECTION, before=pushed),
     Settles("admin", "/company/agreements/{standby}/use/", on=CONNECTION),
     Settles("admin", "/company/agreements/{standby}/retire/", on=CONNECTION),
     Settles("tso_admin", "/company/market/", {"admit": A}),
@@ -293,15 +309,17 @@ REGISTRY = [
         before=lambda market: market.a.change(is_suspended=True),
     ),
     Settles("operator", PARTICIPANT + "secret/"),
-    Adds("operator", PARTICIPANT + "tokens/new/", {"name": "Desk"}),
+    adds("operator", PARTICIPANT + "tokens/new/", "name", "Desk"),
     Settles("operator", "/tokens/{token}/revoke/", on=PARTICIPANT),
     Settles("operator", "/points/new/", {"tso": "{tso}", "code": "NEW", "name": "New"}),
     edits("operator", "/points/{point}/", "name", "One", "Other"),
     edits("tso", "/points/{point}/technical/", "technical_entry", "7", "8"),
     edits("operator", "/exchange-rates/", "rate", "7", "8"),
-    Adds("operator", "/people/invite/", {"email": "n@test.example", "participant": "{shipper}"}),
+    adds(
+        "operator", "/people/invite/", "email", "n@test.example", typed={"participant": "{shipper}"}
+    ),
     edits("operator", "/people/{user}/", "name", "One", "Other"),
-    Adds("operator", "/people/{user}/password-link/", on="/people/{user}/"),
+    mails_again("operator", "/people/{user}/password-link/", on="/people/{user}/"),
     Settles(
         "operator",
         "/people/{user}/second-factor/",

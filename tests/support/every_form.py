@@ -40,7 +40,14 @@ class Settles(Case):
 
 
 class Adds(Case):
-    """It rests on nothing that can change, so the second tab is another one of its kind."""
+    """The second tab is told what was added meanwhile, and adds another only if sent again."""
+
+
+@dataclass
+class Repeats(Case):
+    """A button whose very purpose is to do something again, so the second tab does too."""
+
+    harmless_since: str = field(kw_only=True)
 
 
 class Tab:

@@ -74,7 +74,7 @@ def token_list(request: Request) -> HttpResponse:
 @open_to(Audience.ADMINISTRATOR)
 def ask(request: Request, kind: Kind) -> HttpResponse:
     waiting = request.actor.party.connection_requests.waiting().filter(kind=kind).first()
-    bound = {"facts": {"The request that is waiting": waiting or "none"}, **posted(request)}
+    bound = {"facts": {"The request that is waiting": waiting}, **posted(request)}
     if kind == Kind.PUSH:
         form: Form = EndpointForm(**bound)
     elif settings.PLATFORM_AS4_KEYS:

@@ -50,7 +50,9 @@ def agreement_detail(request: Request, pk: int) -> HttpResponse:
 def add_agreement(request: Request) -> HttpResponse:
     if not settings.PLATFORM_AS4_KEYS:
         return redirect("exchange:agreements")
-    form = AgreementForm(**posted(request), initial=request.GET.dict())
+    last = Agreement.objects.order_by("id").last()
+    facts = {"The last agreement added": last and f"number {last.pk}, with {last.participant}"}
+    form = AgreementForm(initial=request.GET.dict(), facts=facts, **posted(request))
     if form.is_valid():
         with refusals_shown_on(form):
             added = agreements.add(**form.cleaned_data, actor=request.actor, now=timezone.now())

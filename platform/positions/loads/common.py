@@ -20,6 +20,7 @@ from registry.actors import Actor
 from registry.imports.report import Report
 from registry.models import Point
 from spreadsheets.reading import Column, Row
+from ui import formats
 
 TSO = Column("tso", validation.party_code)
 POINT = Column("point", validation.own_or_eic_code)
@@ -76,6 +77,14 @@ def take_turn(points: Collection[Point], now: datetime | None) -> datetime:
     """Wait for these TSOs' other loads. Returns the time of this one, which follows theirs."""
     lock_all(Lock.LOADS, (point.tso_id for point in points))
     return now or timezone.now()
+
+
+def last_load(kind: str, actor: Actor) -> str:
+    """By whomever it was made, and by whatever way."""
+    load = Load.objects.visible_to(actor).filter(kind=kind).defer("changes").first()
+    if load is None:
+        return "none"
+    return f"number {load.pk}, by {load.loaded_by} on {formats.moment(load.loaded_at)}"
 
 
 def record(

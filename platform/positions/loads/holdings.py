@@ -198,6 +198,7 @@ KIND = Kind(
     explanation="The file replaces all holdings at the points that it names, from now on. A bare "
     "date is the start of that gas day, and the end is not included.",
     is_for_tsos=True,
+    last_load=common.last_load,
     options=("now", *(each.name for each in fields(Scope))),
     form=ScopeForm,
 )

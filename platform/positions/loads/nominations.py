@@ -164,5 +164,6 @@ KIND = Kind(
     explanation="The file replaces the nominations of the accounts, directions and hours that it "
     "names, from now on.",
     is_for_tsos=True,
+    last_load=common.last_load,
     options=("now",),
 )

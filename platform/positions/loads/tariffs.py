@@ -122,5 +122,6 @@ KIND = Kind(
     explanation="The file replaces all tariffs at the points and times that it names. A price is "
     "for one unit of capacity for one gas day.",
     is_for_tsos=True,
+    last_load=common.last_load,
     options=("now",),
 )

@@ -28,6 +28,8 @@ class Kind:
     options: Collection[str] = ()
     # It asks for the options.
     form: type[SpreadsheetForm] = SpreadsheetForm
+    # In words, the last load of this kind into what an actor may load. A kind for TSOs needs it.
+    last_load: Callable[[str, Actor], str] | None = None
 
 
 # Other apps add theirs when they start. Each kind gets a page, and a choice in `import_registry`.

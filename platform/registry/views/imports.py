@@ -19,8 +19,8 @@ def import_registry(request: Request, kind: str) -> HttpResponseBase:
     columns = [column.name for column in KINDS[kind].columns]
     if "format" in request.GET:
         return download(request, kind, columns, [])
-    own = {} if request.actor.is_operator else {"on_behalf_of": request.actor.party}
-    last_load = audit.latest(f"Loaded {kind}", **own)
+    find_last = KINDS[kind].last_load
+    last_load = find_last(kind, request.actor) if find_last else audit.latest(f"Loaded {kind}")
     form = KINDS[kind].form(
         columns=KINDS[kind].columns,
         actor=request.actor,

@@ -85,7 +85,8 @@ def rotate_secret(request: Request, pk: int) -> HttpResponse:
 def issue_token(request: Request, pk: int) -> HttpResponse:
     participant = get_object_or_404(_managed_by(request.actor), pk=pk)
     title = f"New API token for {participant}"
-    form = TokenForm(**posted(request))
+    last = participant.tokens.order_by("id").last()
+    form = TokenForm(facts={"The last one issued": last}, **posted(request))
     if form.is_valid():
         name = form.cleaned_data["name"]
         secret = tokens.issue_token(participant=participant, name=name, actor=request.actor)

@@ -42,7 +42,8 @@ def user_list(request: Request) -> HttpResponse:
 
 @open_to(Audience.OPERATOR)
 def invite(request: Request) -> HttpResponse:
-    form = InvitationForm(initial=request.GET.dict(), **posted(request))
+    facts = {"The last invitation": audit.latest(people.ADMITTED)}
+    form = InvitationForm(initial=request.GET.dict(), facts=facts, **posted(request))
     if form.is_valid():
         with refusals_shown_on(form):
             return _admit(request, **form.cleaned_data)

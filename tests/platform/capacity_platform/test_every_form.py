@@ -10,8 +10,17 @@ from django.db import transaction
 from django.urls import URLResolver, get_resolver, resolve
 
 from registry.models import AuditEntry, Participant
-from tests.support.changing_forms import CASES, NOTHING_CHANGES
-from tests.support.every_form import Adds, Edits, Tab, everything_stored, said_on
+from tests.support.changing_forms import (
+    CASES,
+    CONFIRM,
+    NOTHING_CHANGES,
+    holdings,
+    nominations,
+    tariffs,
+)
+from tests.support.every_form import Adds, Edits, Repeats, Tab, everything_stored, said_on
+from tests.support.market import load_worked_example
+from ui.sendings import GUARD_FIELDS
 
 TOO_LATE = "already|since you opened|after you opened|meanwhile|Repeated|has this|of this name"
 TOO_LATE += "|figures have changed|are up to date"
@@ -33,15 +42,18 @@ def try_out(case, client, names):
     said = said_on(second.page)
     assert second.page.status_code in (200, 404)
     assert "send version" not in said, said
-    if isinstance(case, Adds):
+    if isinstance(case, Repeats):
+        assert second.values.keys() <= set(GUARD_FIELDS), "Only a bare button may repeat itself."
         assert AuditEntry.objects.count() == entries + 2, f"The second was not taken: {said}"
         return
     assert everything_stored() == after, f"The stale one took effect: {said}"
-    if not isinstance(case, Edits):
+    if not isinstance(case, Edits | Adds):
         assert re.search(TOO_LATE, said), f"The stale one was told: {said}"
         return
     assert " and is now " in said, f"The stale one was told: {said}"
     second.fill_in({name: case.typed[name] for name in case.typed.keys() & {"action"}})
+    if "certificate" in case.typed:  # No page can fill in a file's field.
+        second.values["certificate"] = case.typed["certificate"]()
     for name, value in case.other.items():
         assert name == "file" or second.values[name][0].strip() == value, "What was typed is lost."
     for more in () if "file" in case.other else case.then:
@@ -49,6 +61,7 @@ def try_out(case, client, names):
         second.fill_in(more)
     said = said_on(second.send())
     assert everything_stored() != after, f"It cannot be sent after all: {said}"
+    assert AuditEntry.objects.count() == entries + 2, "It took effect more than once."
 
 
 @pytest.mark.slow
@@ -103,3 +116,24 @@ def test_every_form_in_a_template_has_the_guard():
         if "ui/_guard.html" not in form
     }
     assert unguarded == signing_in
+
+
+@pytest.mark.parametrize(
+    ("kind", "file"), [("holdings", holdings), ("nominations", nominations), ("tariffs", tariffs)]
+)
+def test_a_tsos_preview_notices_a_load_by_the_operator_or_the_api(kind, file, market):
+    def by_the_operator():
+        Tab(market.operator, case, {}, file(800)).send()
+
+    def by_the_api():
+        answer = market.tso.api.post(f"/api/v1/{kind}/", file(900)["file"], "text/csv")
+        assert answer.status_code == 200
+
+    load_worked_example()
+    case = Edits("tso", f"/{kind}/import/", then=CONFIRM)
+    for load_meanwhile, name in ((by_the_operator, "operator@"), (by_the_api, "token test")):
+        tab = Tab(market.tso.web, case, {}, file(700))
+        load_meanwhile()
+        before = everything_stored()
+        assert re.search(f"Nothing was loaded.* is now number .*, by {name}", said_on(tab.send()))
+        assert everything_stored() == before
