@@ -5,15 +5,21 @@ From the cut on, its curtailment keeps the same outage up to date.
 
 from datetime import datetime, timedelta
 
+from django.utils import timezone
+
 from congestion.models import Congestion
 from curtailment.models import CurtailmentSettings
 from edigas.codes import Cause, Reason
 from edigas.faults import Refusal, refuse_any
+from exchange.outbound import alerts
 from outages import publishing
 from ui import formats
 
 # A time that has just passed means at once. An earlier one is more likely a slip.
 _JUST_PASSED = timedelta(hours=1)
+UNANNOUNCED = alerts.Trouble(
+    "congestion not published", lambda: Congestion.objects.uncut().filter(end__gt=timezone.now())
+)
 
 
 def check(congestion: Congestion, now: datetime, before: Congestion | None = None) -> list[str]:
@@ -52,6 +58,7 @@ def publish(congestion: Congestion, now: datetime) -> None:
             tso=congestion.tso,
             totals=[_total(congestion)],
             reason=congestion.reason,
+            cause=UNANNOUNCED.of(congestion),
             now=now,
         )
 

@@ -4,6 +4,7 @@ import logging
 from datetime import datetime, timedelta
 
 from django.db import InterfaceError, OperationalError, transaction
+from django.utils import timezone
 
 from congestion.models import Congestion
 from congestion.need import buy_backs_beside, require_holdings
@@ -26,7 +27,8 @@ SETTLE = "congestion.settle"
 State = Congestion.State
 _LOOK_AGAIN = timedelta(minutes=1)
 NOT_CUT = alerts.Trouble(
-    "congestion not cut", lambda: Congestion.objects.filter(state=State.FAILED)
+    "congestion not cut",
+    lambda: Congestion.objects.filter(state=State.FAILED, end__gt=timezone.now()),
 )
 
 
@@ -132,11 +134,12 @@ def _report(congestion: Congestion, now: datetime) -> None:
     }[State(congestion.state)]
     if auction := congestion.auction:
         detail = f"{formats.with_unit(auction.bought, auction.unit)} was bought back. {detail}"
+    can_be_mended = congestion.has_failed and now < congestion.end
     alerts.raise_alert(
         to=[congestion.tso, alerts.OPERATORS] if congestion.trouble else [congestion.tso],
         subject=f"{congestion} at {congestion.point}: {outcome}",
         body=detail,
         path=congestion.get_absolute_url(),
-        cause=NOT_CUT.of(congestion) if congestion.has_failed else alerts.NEWS,
+        cause=NOT_CUT.of(congestion) if can_be_mended else alerts.NEWS,
         now=now,
     )

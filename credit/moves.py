@@ -127,5 +127,6 @@ def _tell_of_restored(uses: Iterable[Use], now: datetime) -> None:
             body="These uses had lost their limit, so positions or usage reports left them out. "
             f"They now count again: {some_of(own)}.",
             path=reverse("credit:account", args=[tso.pk, shipper.pk]),
+            cause=alerts.NEWS,
             now=now,
         )

@@ -173,6 +173,7 @@ def _announce(tso: Participant, raised: list[CreditWarning], now: datetime) -> N
             subject="New credit warnings" if party == tso else f"Warning on your credit with {tso}",
             body="\n".join(own[:_LINES_IN_AN_EMAIL]) + (f"\nAnd {more} more." if more > 0 else ""),
             path=reverse("credit:overview"),
+            cause=alerts.NEWS,
             now=now,
             on_screen=False,
         )

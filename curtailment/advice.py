@@ -4,12 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
+from django.db.models import Exists, OuterRef, QuerySet
+from django.utils import timezone
+
 from curtailment import publication, shares
 from curtailment.drafts import Draft
-from curtailment.models import CurtailmentSettings, Version
+from curtailment.models import Curtailment, CurtailmentSettings, Version
 from curtailment.orders import Term
 from curtailment.steps import Step
 from edigas.intervals import Interval, hull
+from exchange.outbound import alerts
 from positions.ceilings import Basis
 from positions.timeline import minute_of, united
 from ui import formats
@@ -48,6 +52,27 @@ def contradiction_in(draft: Draft) -> str:
                 "Each is told its own figure, so send a version in which they agree."
             )
     return ""
+
+
+def _orders_in_force() -> QuerySet[Version]:
+    orders = Version.objects.filter(terms__isnull=False)
+    later = orders.filter(curtailment=OuterRef("curtailment"), pk__gt=OuterRef("pk"))
+    standing = Curtailment.objects.standing(timezone.now())
+    return orders.filter(~Exists(later), curtailment__in=standing)
+
+
+CONTRADICTORY = alerts.Trouble("order contradictory", _orders_in_force)
+
+
+def alert_to_contradiction(curtailment: Curtailment, contradiction: str, now: datetime) -> None:
+    alerts.raise_alert(
+        to=[curtailment.tso],
+        subject=f"{curtailment} tells shippers more than its total",
+        body=contradiction,
+        path=curtailment.get_absolute_url(),
+        cause=CONTRADICTORY.of(curtailment.ordering_version),
+        now=now,
+    )
 
 
 def _about_times(draft: Draft) -> Iterator[str]:

@@ -8,7 +8,12 @@ from decimal import Decimal
 from django.db import transaction
 
 from curtailment import drafts, publication, review, sending
-from curtailment.advice import about_dropped_figures, contradiction_in, warnings_of
+from curtailment.advice import (
+    about_dropped_figures,
+    alert_to_contradiction,
+    contradiction_in,
+    warnings_of,
+)
 from curtailment.capcur import reading, rules
 from curtailment.drafts import Draft, Kind, Plan
 from curtailment.models import Curtailment, CurtailmentSettings, Origin
@@ -26,7 +31,6 @@ from edigas.faults import Refusal
 from edigas.intervals import Interval
 from exchange.inbound.handlers import Submission
 from exchange.inbound.identity import CHANGED_MEANWHILE
-from exchange.outbound import alerts
 from positions.parts import ByAccount
 from positions.places import Place
 from registry import audit
@@ -170,11 +174,7 @@ def take_document(submission: Submission[CapacityCurtailment, sending.Written]) 
         outcome.append("A zero in a direction with no capacity was applied to the other direction.")
     if contradiction := contradiction_in(done):
         outcome.append(contradiction)
-        subject, path = (
-            f"{curtailment} tells shippers more than its total",
-            curtailment.get_absolute_url(),
-        )
-        alerts.raise_alert(to=[tso], subject=subject, body=contradiction, path=path, now=now)
+        alert_to_contradiction(curtailment, contradiction, now)
     return " ".join(outcome)
 
 

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
+from django.utils import timezone
+
 from curtailment.models import Curtailment, Origin
 from curtailment.orders import Order, Term
 from edigas.codes import Availability, Cause, Unit
@@ -16,6 +18,9 @@ from registry.models import Point
 from registry.quantities import per_day, total
 
 NO_TOTAL = "It states no point's firm total, so there is nothing to publish."
+UNPUBLISHED = alerts.Trouble(
+    "curtailment not published", lambda: Curtailment.objects.standing(timezone.now())
+)
 
 
 @dataclass(frozen=True)
@@ -57,13 +62,15 @@ def follow(curtailment: Curtailment, publicity: Publicity | None, now: datetime)
     elif subject:
         version = curtailment.ordering_version
         order = Order.from_json(version.terms or {})
-        totals = list(_totals(order, version.holds_from))
+        totals, cause = list(_totals(order, version.holds_from)), UNPUBLISHED.of(curtailment)
         publishing.publish_or_alert(
-            subject=subject, tso=tso, totals=totals, reason=curtailment.reason, now=now
+            subject=subject, tso=tso, totals=totals, reason=curtailment.reason, cause=cause, now=now
         )
         if version.origin == Origin.XML and order.cause and not totals:
             title, path = f"{curtailment} is not published", curtailment.get_absolute_url()
-            alerts.raise_alert(to=[tso], subject=title, body=NO_TOTAL, path=path, now=now)
+            alerts.raise_alert(
+                to=[tso], subject=title, body=NO_TOTAL, path=path, cause=cause, now=now
+            )
 
 
 def _totals(order: Order, since: datetime) -> Iterator[publishing.Total]:

@@ -88,12 +88,20 @@ def publish(
 
 
 def publish_or_alert(
-    *, subject: str, tso: Participant, totals: Sequence[Total], reason: str, now: datetime
+    *,
+    subject: str,
+    tso: Participant,
+    totals: Sequence[Total],
+    reason: str,
+    cause: alerts.Cause,
+    now: datetime,
 ) -> None:
     """For a cut that is due now, which nothing may hold up.
 
-    A point that lacks its technical data does not keep the others from being published.
+    A point that lacks its technical data does not keep the others from being published. The alert
+    has this `cause`, and is withdrawn once a later call publishes everything.
     """
+    alerts.withdraw(cause, now)
     totals = [each for each in totals if each.period.end > now]
     faults = list(missing_data((each.point, each.direction) for each in totals))
     fit = [each for each in totals if not any(missing_data([(each.point, each.direction)]))]
@@ -108,6 +116,7 @@ def publish_or_alert(
             subject="A cut could not be published",
             body=f"The market is NOT told. {causes} Then revise the order, to publish it.",
             path=reverse("registry:points"),
+            cause=cause,
             now=now,
         )
 

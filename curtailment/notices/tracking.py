@@ -115,6 +115,7 @@ def pass_on_remark(
             subject=f"Remark from {curtailment.tso} on its curtailment",
             body=remark,
             path=reverse("curtailment:list"),
+            cause=alerts.NEWS,
             now=now,
         )
 
@@ -147,6 +148,7 @@ def _remind(notices: list[Notice], now: datetime) -> None:
             subject=f"Reminder: acknowledge the curtailment from {notices[0].curtailment.tso}",
             body=f"Your acknowledgement is due by {formats.moment(deadline)}.",
             path=reverse("curtailment:list"),
+            cause=alerts.NEWS,
             on_screen=False,
             now=now,
         )

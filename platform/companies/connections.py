@@ -119,5 +119,6 @@ def _tell(asked: ConnectionRequest, outcome: str, now: datetime) -> None:
         subject=f"Your new connection is {asked.state}",
         body=f"{asked.asked_by} asked for {asked}. {outcome}",
         path=reverse("companies:connection"),
+        cause=alerts.NEWS,
         now=now,
     )

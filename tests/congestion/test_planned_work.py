@@ -9,7 +9,7 @@ from curtailment import operations
 from curtailment.models import Curtailment, Notice
 from edigas import Interval
 from exchange.models import Alert, Job
-from exchange.outbound import courier
+from exchange.outbound import alerts, courier
 from outages.models import OutageSettings
 from tests.support import documents as make
 from tests.support import forms
@@ -159,6 +159,12 @@ def test_a_cut_that_cannot_be_sent_alerts_the_tso_and_the_operator(
         assert market.tso.call(f"congestions/{work['id']}/reshare/").json()["state"] == "cut"
         assert "NOT sent" not in market.tso.page("/home/")
         assert (figures_told(market.a), listed("version")) == ([[800]], [(1,)])
+        return
+    assert "NOT sent" in market.tso.page("/home/")
+    clock.run(days=9)
+    # Once its period is over nobody can act. One that was too late from the first is news.
+    shown = " ".join(each.subject for each in alerts.open_for(market.tso.actor))
+    assert ("NOT sent" in shown) == (cause == "platform was down")
 
 
 def test_work_can_be_planned_by_form_before_its_holdings_are_loaded(market):

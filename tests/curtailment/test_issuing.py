@@ -4,7 +4,8 @@ import pytest
 
 from curtailment.models import Curtailment, Notice
 from edigas.codes import Cause, Direction, DocumentCode, Unit
-from exchange.models import Alert, Message
+from exchange.models import Message
+from exchange.outbound import alerts
 from tests.support import documents as make
 from tests.support import forms, official
 from tests.support.codes import OWN_POINT, PLATFORM, POINT, STRANGER, TSO, A, B
@@ -58,7 +59,10 @@ def test_the_tso_is_warned_when_its_accounts_exceed_its_total(held, firm, warnin
     answer = held.tso.send(make.curtailment(make.curtailed({"A1": 700, "B1": 200}, firm=firm)))
     assert (told(held.a), told(held.b)) == ([(1, {"A1": [700]})], [(1, {"B1": [200]})])
     assert answer.text.count("come to more than the total") == warnings
-    assert Alert.objects.filter(participant=held.tso.participant).count() == warnings
+    assert alerts.open_for(held.tso.actor).count() == warnings
+    agreeing = make.curtailed({"A1": 700, "B1": 200}, firm=900)
+    held.send(make.curtailment(agreeing, name=answer.document.received_identification, version=2))
+    assert not alerts.open_for(held.tso.actor)
 
 
 def test_a_total_never_gives_an_account_more_than_it_holds(held):

@@ -10,6 +10,7 @@ from curtailment.models import Curtailment, Notice
 from edigas.codes import Availability, Cause
 from edigas.documents.curtailment import TotalCapacity
 from exchange.models import Alert, Message
+from exchange.outbound import alerts
 from outages import publishing
 from outages.models import OutageSettings
 from spreadsheets.writing import as_csv
@@ -100,6 +101,18 @@ def test_a_cut_that_is_due_goes_out_even_if_it_cannot_be_published(market):
     load_technical_data()
     forms.submit(market.tso.web, f"/congestions/{work['id']}/revise/")
     assert (figures_told(market.a), listed("available")) == ([[800]], [("2400",)])
+    assert "could not be published" not in market.tso.page("/home/")
+
+
+@pytest.mark.parametrize("ending", ["lifted", "over"])
+def test_the_alert_about_an_unpublished_cut_goes_with_the_cut(market, clock, ending):
+    work = announce(market, notify_at=None, start=make.day(1).start, end=make.day(1).end)
+    assert "could not be published" in market.tso.page("/home/")
+    if ending == "lifted":
+        market.tso.call(f"congestions/{work['id']}/lift/")
+    else:
+        clock.move(days=2)
+    assert not alerts.open_for(market.tso.actor)
 
 
 def test_a_capcur_follows_the_setting_with_its_totals_only(market):

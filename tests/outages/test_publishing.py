@@ -11,7 +11,7 @@ import edigas
 from edigas import Interval, Refusal
 from edigas.codes import Direction, Unit
 from exchange.models import Alert, Job, Message
-from exchange.outbound import courier, numbering
+from exchange.outbound import alerts, courier, numbering
 from outages import publishing
 from outages.models import OutageSettings, Version
 from tests.support import documents as make
@@ -143,7 +143,12 @@ def test_a_point_without_its_data_is_named_and_holds_up_no_other(market):
         publish(market, *totals)
     assert listed() == []
     publishing.publish_or_alert(
-        subject="test", tso=market.tso.participant, totals=totals, reason="", now=make.now()
+        subject="test",
+        tso=market.tso.participant,
+        totals=totals,
+        reason="",
+        cause=alerts.NEWS,
+        now=make.now(),
     )
     assert listed("point") == [(POINT,)]
     assert "Storage" in Alert.objects.get(participant=market.tso.participant).body

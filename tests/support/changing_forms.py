@@ -53,7 +53,14 @@ def failed(market):
 
 
 def alerted(market):
-    alerts.raise_alert(to=[alerts.OPERATORS], subject="News", body="", path="/", now=timezone.now())
+    alerts.raise_alert(
+        to=[alerts.OPERATORS],
+        subject="News",
+        body="",
+        path="/",
+        cause=alerts.NEWS,
+        now=timezone.now(),
+    )
     return {"alert": Alert.objects.latest("id").pk}
 
 

@@ -74,6 +74,7 @@ class Consignment:
                 subject=f"An AS4 message from {holder} was refused: {failure}",
                 body=f"{stated} It is archived, and they have had the error.",
                 path=message.get_absolute_url(),
+                cause=alerts.NEWS,
                 now=self.now,
                 by_mail=True,
             )
@@ -97,6 +98,7 @@ class Consignment:
                 subject=f"An ACKNOW from {message.participant} did not count",
                 body=message.remark,
                 path=message.get_absolute_url(),
+                cause=alerts.NEWS,
                 now=self.now,
             )
 
@@ -120,6 +122,7 @@ class Consignment:
             alerts.raise_once(
                 subject=f"{self.agreement.participant} uses an AS4 MessageId twice",
                 body=f"{name} came again with another document, which was not taken.",
+                cause=alerts.NEWS,
                 now=self.now,
                 by_mail=True,
             )

@@ -7,6 +7,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from django.conf import settings
+from django.db.models import QuerySet
 
 import ebms
 from edigas.codes import Reason
@@ -83,6 +84,12 @@ def keys_of(agreement: Agreement) -> ebms.Keys:
         partner_encryption=certificates.read(agreement.partner_encryption.encode()),
         reference=ebms.KeyReference(agreement.key_reference),
     )
+
+
+def agreements_without_keys() -> QuerySet[Agreement]:
+    pairs = _pairs() if settings.PLATFORM_AS4_KEYS else []
+    own = [certificates.as_pem(pair.certificate) for pair in pairs]
+    return Agreement.objects.alive().exclude(own_signing__in=own, own_encryption__in=own)
 
 
 def tls_names() -> list[str]:

@@ -16,6 +16,8 @@ from exchange.outbound import alerts
 
 logger = logging.getLogger(__name__)
 
+KEY_MISSING = alerts.Trouble("AS4 key missing", keyring.agreements_without_keys)
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -52,7 +54,14 @@ def receive(
             _log(failure, claimed)
         return Answer(_error(failure, claimed, now), is_sender_proved=False)
     except keyring.MissingKey as cause:
-        alerts.raise_once(subject="An AS4 key is missing", body=f"{cause}.", now=now, by_mail=True)
+        alerts.raise_once(
+            subject="An AS4 key is missing",
+            body=f"{cause}.",
+            path=agreement.get_absolute_url(),
+            cause=KEY_MISSING.of(agreement),
+            now=now,
+            by_mail=True,
+        )
         trouble = ebms.Failure(ebms.ErrorCode.OTHER, str(cause))
         _log(trouble, claimed)
         # The fault is ours, and this status makes every product try again.

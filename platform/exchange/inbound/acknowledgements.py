@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import Any
 
 from django.conf import settings
+from django.db.models import Exists, OuterRef, QuerySet
 
 from database.sql import insert
 from edigas.codes import DocumentCode, EdigasVersion, Reason, Role
@@ -27,9 +28,15 @@ from exchange.outbound.rendering import rendered
 # For each code of document that goes out in a TSO's name: how to find what the TSO sent in.
 ORIGINALS: dict[str, Callable[[Message], Message]] = {}
 
-REFUSED = alerts.Trouble(
-    "document refused", lambda: Message.objects.filter(state=Message.State.REJECTED)
-)
+
+def _refused_and_not_replaced() -> QuerySet[Message]:
+    identity = ("participant", "way", "issuer", "document_code", "identification")
+    versions = Message.objects.filter(**{name: OuterRef(name) for name in identity})
+    later = versions.filter(version__gt=OuterRef("version"))
+    return Message.objects.filter(~Exists(later), state=Message.State.REJECTED)
+
+
+REFUSED = alerts.Trouble("document refused", _refused_and_not_replaced)
 
 
 def register_originals(original_of: Callable[[Message], Message], *codes: DocumentCode) -> None:
@@ -140,6 +147,7 @@ def _raise_unmatched(document: Acknowledgement, received: Message, now: datetime
         subject=f"{received.participant} could not read {payload}",
         body=f"The platform cannot tell which document it was; ask them. {document.explanation}",
         path=received.get_absolute_url(),
+        cause=alerts.NEWS,
         now=now,
     )
 

@@ -1,7 +1,7 @@
 """Calls for a person's attention, shown on their home page and e-mailed through the outbox.
 
-An alert that names its cause is shown only for as long as that lasts, so nothing that ends the
-trouble has to remember the alert. One without a cause is news, and stays until it is dismissed.
+An alert is shown only for as long as its cause lasts, so nothing that ends the trouble has to
+remember the alert. `NEWS` is for an event that nothing can undo, and stays until it is dismissed.
 """
 
 from collections.abc import Callable, Sequence
@@ -21,6 +21,7 @@ from registry.models import Participant, User
 
 OPERATORS = None
 _QUIET_AFTER_DISMISSAL = timedelta(hours=1)
+_REMIND_AFTER = timedelta(days=2)
 _TROUBLES: dict[str, "Trouble"] = {}
 
 
@@ -66,6 +67,11 @@ def undismissed(cause: Cause) -> QuerySet[Alert]:
     return Alert.objects.filter(cause=cause.name, cause_key=cause.key, dismissed_at=None)
 
 
+def withdraw(cause: Cause, now: datetime) -> None:
+    """For a trouble whose end cannot be seen in its row."""
+    undismissed(cause).update(dismissed_at=now)
+
+
 def raise_alert(
     *,
     to: Sequence[Participant | None],
@@ -73,7 +79,7 @@ def raise_alert(
     body: str,
     path: str,
     now: datetime,
-    cause: Cause = NEWS,
+    cause: Cause,
     on_screen: bool = True,
     by_mail: bool = True,
 ) -> None:
@@ -134,14 +140,16 @@ def raise_once(
     body: str,
     now: datetime,
     by_mail: bool,
+    cause: Cause,
     path: str = "",
     to: Participant | None = OPERATORS,
-    cause: Cause = NEWS,
 ) -> None:
     """Tell of trouble that repeats itself, unless they know of it."""
     known = _current(participant=to, subject=one_line(subject), cause=cause.name)
     if cause == NEWS:
         known = known.exclude(dismissed_at__lte=now - _QUIET_AFTER_DISMISSAL)
+    else:  # Or a trouble that ended long ago and has come back would count as known.
+        known = known.filter(created_at__gt=now - _REMIND_AFTER)
     if not known.exists():
         path = path or reverse("exchange:deliveries")
         raise_alert(

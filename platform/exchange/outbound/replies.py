@@ -44,6 +44,7 @@ def _take_acknowledgement(result: Result) -> Result:
                 subject=f"{result.delivery.participant} answers pushes with a faulty ACKNOW",
                 body=f"Message {receipt.message.pk} did not count. {receipt.faults[0]}",
                 path=receipt.message.get_absolute_url(),
+                cause=alerts.NEWS,
                 now=result.ended_at,
                 by_mail=True,
             )

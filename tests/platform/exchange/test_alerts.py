@@ -98,6 +98,16 @@ def test_the_call_for_a_password_link_goes_once_there_is_a_password(market, sett
     assert shown_to(OPERATOR) == []
 
 
+def test_a_refusal_alerts_until_a_later_version_has_gone_out(market):
+    load_holdings(holding(A, "A1", 600))
+    market.send(make.curtailment(make.curtailed({"A1": 5}), name="CUT", to=A))
+    (notice,) = market.a.mail("12G")
+    market.a.send(make.acknowledgement(notice, reason="41G"))
+    assert [each.split(":")[0] for each in shown_to(OPERATOR)] == ["Shipper A refused"]
+    market.send(make.curtailment(make.curtailed({"A1": 6}), name="CUT", to=A, version=2))
+    assert shown_to(OPERATOR) == shown_to(market.tso.actor) == []
+
+
 def test_a_warning_about_an_offer_goes_with_the_offer_or_the_auction(market, clock):
     load_holdings(holding(A, "A1", 600))
     market.send(make.request(), make.bid(A, 500, 1, name="X"))

@@ -123,8 +123,9 @@ def test_what_does_not_fit_the_agreement_has_no_effect(market, partner, settings
     key = Path(settings.PLATFORM_AS4_KEYS, "platform.pem")
     hidden = key.rename(key.with_name(".hidden"))
     assert refusal(partner, good) == ("EBMS:0004", False)
-    assert Alert.objects.latest("id").subject == "An AS4 key is missing"
+    assert "An AS4 key is missing" in market.operator.get("/home/").text
     hidden.rename(key)
+    assert "An AS4 key is missing" not in market.operator.get("/home/").text
 
     partner.post(good)  # What was refused is no duplicate.
     assert Bid.objects.count() == 1

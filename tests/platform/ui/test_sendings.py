@@ -34,8 +34,10 @@ def test_a_repeat_goes_to_the_result_and_other_values_need_a_second_press(market
     assert "sent before, on 26 Mar 2027, 10:00" in text_of(web.get(again.url))
     other = forms.submit(web, token_form, name="two")
     assert ApiToken.objects.count() == 1
+    told = go_on(web, other)
+    assert "was none and is now token one" in forms.errors_in(told)
     for _ in range(2):
-        go_on(web, other)
+        forms.submit(web, told)
     assert [each.name for each in ApiToken.objects.order_by("id")] == ["one", "two"]
     assert not Sending.objects.filter(outcome__contains="gcp_")
 

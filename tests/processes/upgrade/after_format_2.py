@@ -6,6 +6,7 @@ from datetime import timedelta
 from pathlib import Path
 
 import dropped_uses
+import old_alerts
 import time_machine
 from django.conf import settings
 from django.core.management import call_command
@@ -36,6 +37,7 @@ def main():
                 assert_still_shown(before, shown_to(code) | shown_in_format_2(code), code)
             transaction.set_rollback(True)
         dropped_uses.check_they_count_at_once()
+        old_alerts.check_each_goes_with_its_cause()
         deliver_what_waited()
         carry_on(traveller)
         dropped_uses.check_they_have_moved_and_all_are_told()

@@ -7,6 +7,7 @@ from datetime import timedelta
 from pathlib import Path
 
 import dropped_uses
+import old_alerts
 import time_machine
 from django.conf import settings
 from django.core.management import call_command
@@ -37,6 +38,7 @@ def main(endpoint):
         Path("partner.pem").write_bytes(partner.keys.signing.to_pem())
         dropped_uses.fill()
         fill(market, traveller, endpoint)
+        old_alerts.fill(endpoint)
         call_command("backup", "backup", stdout=sys.stderr)
         with transaction.atomic():
             shown = {
