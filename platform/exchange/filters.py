@@ -1,20 +1,20 @@
 from datetime import date
 
 import django_filters
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from edigas.codes import DocumentCode
 from edigas.gas_days import gas_day
 from exchange.models import Message
-from registry.filters import GasDayFilter
+from registry.filters import ArchiveFilter, DayFilter, SearchFilter
 from registry.models import Participant
 
 _NOT_TAKEN = "not_taken"
 _STATES = [(_NOT_TAKEN, "Not taken, for any reason"), *Message.State.choices]
 
 
-class MessageFilter(django_filters.FilterSet):
-    search = django_filters.CharFilter(label="Search", method="containing")
+class MessageFilter(ArchiveFilter):
+    search = SearchFilter("identification", "uploaded_as", "remark", label="Search")
     party = django_filters.CharFilter(label="Party (name or EIC)", method="with_party")
     identification = django_filters.CharFilter(label="Exact identification")
     document_code = django_filters.ChoiceFilter(label="Document", choices=DocumentCode.choices())
@@ -23,15 +23,8 @@ class MessageFilter(django_filters.FilterSet):
         choices=_STATES,
         method="in_state",
     )
-    since = GasDayFilter(label="From gas day", method="from_day")
-    until = GasDayFilter(label="To gas day", method="to_day")
-
-    def containing(self, messages: QuerySet, name: str, text: str) -> QuerySet:
-        return messages.filter(
-            Q(identification__icontains=text)
-            | Q(uploaded_as__icontains=text)
-            | Q(remark__icontains=text)
-        )
+    since = DayFilter(label="From gas day", method="from_day")
+    until = DayFilter(label="To gas day", method="to_day")
 
     def with_party(self, messages: QuerySet, name: str, text: str) -> QuerySet:
         parties = Participant.objects.filter(name__icontains=text) | Participant.objects.filter(

@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from companies import subscriptions
 from companies.forms import SubscriptionForm
-from registry import market
+from registry import market, people
 from registry.access import Request, open_to
 from registry.actors import PARTICIPANTS, Audience
 from registry.filters import AuditFilter
@@ -19,8 +19,7 @@ from ui.paging import page_of
 @open_to(*PARTICIPANTS)
 def overview(request: Request) -> HttpResponse:
     company = request.actor.party
-    administrators = company.memberships.filter(is_administrator=True, user__is_active=True)
-    context = {"participant": company, "administrators": administrators.select_related("user")}
+    context = {"participant": company, "administrators": people.administrators_of(company)}
     return render(request, "companies/overview.html", context)
 
 
@@ -40,7 +39,7 @@ def edit_contacts(request: Request) -> HttpResponse:
 def history(request: Request) -> HttpResponse:
     entries = AuditEntry.objects.filter(on_behalf_of=request.actor.party).order_by("-id")
     filters = AuditFilter(request.GET, entries)
-    context = {"filters": filters.form, "page": page_of(request, filters.qs)}
+    context = {"filters": filters.form, "search": filters, "page": page_of(request, filters.qs)}
     return render(request, "companies/history.html", context)
 
 

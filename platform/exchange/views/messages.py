@@ -34,7 +34,12 @@ def mailbox(request: Request) -> HttpResponse:
 
 
 def _list_page(request: Request, title: str, filters: MessageFilter) -> HttpResponse:
-    context = {"title": title, "filters": filters.form, "page": page_of(request, filters.qs)}
+    context = {
+        "title": title,
+        "filters": filters.form,
+        "search": filters,
+        "page": page_of(request, filters.qs),
+    }
     return render(request, "exchange/messages.html", context)
 
 

@@ -112,7 +112,7 @@ def end_membership(request: Request, pk: int) -> HttpResponse:
 
 
 def _warn_if_the_last_administrator(request: Request, memberships: Iterable[Membership]) -> None:
-    """Someone who has left must be shut out even so."""
+    """Only a warning, since someone who has left the company must be shut out regardless."""
     for each in memberships:
         if each.is_administrator and not people.administrators_of(each.participant).exists():
             messages.warning(request, f"{each.participant} has no administrator now. Invite one.")
@@ -153,5 +153,5 @@ def edit_operator_contact(request: Request) -> HttpResponse:
 def audit_trail(request: Request) -> HttpResponse:
     entries = AuditEntry.objects.select_related("on_behalf_of").order_by("-id")
     filters = AuditFilter(request.GET, entries)
-    context = {"filters": filters.form, "page": page_of(request, filters.qs)}
+    context = {"filters": filters.form, "search": filters, "page": page_of(request, filters.qs)}
     return render(request, "registry/audit.html", context)

@@ -8,9 +8,10 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 import edigas
 from auctions.models import Auction
 from exchange.models import Message
+from registry.filters import ArchiveFilter
 from tests.support import documents as make
 from tests.support import forms
-from tests.support.codes import A
+from tests.support.codes import A, B
 from tests.support.market import text_of
 
 
@@ -101,3 +102,19 @@ def test_search_finds_any_part_of_a_name_in_any_case_but_only_ones_own(market):
     for text in ("night-bid", "offer march"):
         assert rows(market.b.web, f"/messages/?search={text}") == []
     assert rows(market.a.web, "/messages/?search=night_bid") == []
+
+
+def test_a_search_reads_a_long_archive_in_stretches_and_misses_nothing(market, monkeypatch):
+    monkeypatch.setattr(ArchiveFilter, "rows_searched", 2)
+    market.send(make.request())
+    for name in ("WANTED-1", "OTHER-2", "WANTED-3", "OTHER-4", "OTHER-5", "WANTED-6"):
+        market.send(make.bid(A, 1, 1, name=name), make.bid(B, 1, 1))
+    found, query = [], f"?search=wanted&party={A}&state=accepted"
+    while query:
+        page = market.operator.get(f"/messages/{query}")
+        found.append(re.findall(r"WANTED-\d", page.text))
+        links = lxml.html.fromstring(page.content).xpath("//a[contains(., 'before them')]/@href")
+        query = links and links[0]
+    assert found == [["WANTED-6"], ["WANTED-3"], ["WANTED-1"]]
+    assert "before them" in market.operator.get("/audit/?action=nothing").text
+    assert "before them" not in market.operator.get("/audit/").text
