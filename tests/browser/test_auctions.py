@@ -65,6 +65,8 @@ def test_a_clocks_page_shows_what_counts_and_a_tso_sees_its_trades(visit, market
     clock.run(minutes=10)
     shipper = visit(market.a.user, at=Auction.objects.get().get_absolute_url())
     shipper.page.get_by_role("link", name="Change", exact=True).click()
+    shipper.reads("What you can no longer take back")
+    expect(shipper.page.locator("main")).not_to_contain_text("replaces your bid", ignore_case=True)
     shipper.fill(quantity="700", price="1.44")
     shipper.click("Send the change")
     shipper.sees("you offer 400\u00a0kWh/h at 1.32\u00a0EUR: round 1 counted that, so it stands")
@@ -78,6 +80,7 @@ def test_a_clocks_page_shows_what_counts_and_a_tso_sees_its_trades(visit, market
 
     market.send(make.request("SALE", make.FIRST_COME, cap=2))
     tso = visit(market.tso.user, at=Auction.objects.latest("id").get_absolute_url())
+    expect(tso.page.locator("main")).not_to_contain_text("sealed")
     market.send(make.bid(A, 300, auction="SALE"))
     tso.reads("accepted in full")
     tso.fits("trades")

@@ -1,6 +1,8 @@
+import email
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from aiosmtpd.controller import Controller
 from allauth.mfa.totp.internal.auth import TOTP, generate_totp_secret
 from django.db import connections
 from playwright.sync_api import expect
@@ -12,6 +14,7 @@ from tests.support import documents as make
 from tests.support import forms
 from tests.support.codes import A
 from tests.support.market import PASSWORD
+from tests.support.servers import free_port
 
 pytestmark = pytest.mark.browser
 
@@ -21,6 +24,48 @@ def deliver():
     with ThreadPoolExecutor(1) as thread:
         thread.submit(courier.deliver_due).result()
         thread.submit(connections.close_all)
+
+
+class Postmaster:
+    """A mail server that knows no address with a typing error."""
+
+    def __init__(self):
+        self.subjects = []
+
+    async def handle_RCPT(self, server, session, envelope, address, options):
+        envelope.rcpt_tos.append(address)
+        return "550 No such user" if "tpyo" in address else "250 OK"
+
+    async def handle_DATA(self, server, session, envelope):
+        self.subjects.append(email.message_from_bytes(envelope.content)["Subject"])
+        return "250 OK"
+
+
+@pytest.fixture
+def postmaster(settings):
+    controller = Controller(Postmaster(), hostname="127.0.0.1", port=free_port(), ready_timeout=30)
+    controller.start()
+    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+    settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", controller.port
+    yield controller.handler
+    controller.stop()
+
+
+def test_a_bounce_is_shown_to_the_inviter_and_a_reset_is_no_invitation(visit, market, postmaster):
+    admin = visit(market.a.administrator, at="/company/people/invite/")
+    admin.fill(email="tpyo@test.example")
+    admin.page.get_by_role("button", name="Invite").click()
+    admin.reads("Sent tpyo@test.example an invitation")
+    deliver()
+    admin.open("/home/")
+    admin.click("Your invitation did not reach tpyo@test.example")
+    admin.row("tpyo@test.example").to_contain_text("Invitation bounced")
+
+    operator = visit(market.operator_user, at=f"/people/{market.a.user.pk}/")
+    operator.click("Send a password link")
+    operator.reads("a link to choose a password")
+    deliver()
+    assert postmaster.subjects == ["[Gas capacity] Choose a new password"]
 
 
 def test_an_operator_gets_everyone_out(visit, market, receiver, clock):
@@ -48,6 +93,9 @@ def test_an_operator_gets_everyone_out(visit, market, receiver, clock):
     operator.open("/home/")
     operator.click("asks you to approve a connection")
     operator.click("Approve")
+    operator.open("/audit/")
+    approval, request = operator.page.locator("tbody tr").all_inner_texts()[:2]
+    assert ("Connection request approved" in approval, "Asked for a" in request) == (True, True)
     receiver.script["a"] = [500] * 4
     market.send(make.request(invited=[A]))
     for _ in range(3):

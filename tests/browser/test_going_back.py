@@ -47,14 +47,31 @@ def test_back_and_send_makes_no_second_auction_and_no_second_bid(visit, market):
         shipper.click("Send the bid")
         shipper.reads(f"You offer{offered}")
 
+    # This page does not know of the bid that another tab, or the shipper's system, then places.
+    shipper.fill(quantity="30", price="2")
+    market.send(make.bid(A, 30, 2))
+    shipper.click("Send the bid")
+    shipper.reads("and is now 30\u00a0kWh/h at 2.00\u00a0EUR")
+    shipper.click("Send the bid")
+    shipper.reads("You offer280")
 
-def test_a_stale_amendment_says_what_has_changed_and_keeps_what_was_typed(visit, market):
+
+def test_a_stale_amendment_says_what_has_changed_and_keeps_what_was_typed(visit, market, clock):
     later = make.Interval(make.minute(60), make.minute(120))
-    market.send(make.request(bidding=later))
-    tso = visit(market.tso.user, at=f"{Auction.objects.get().get_absolute_url()}amend/")
+    market.send(make.request(bidding=later, publish_at=make.minute(30)))
+    amend = f"{Auction.objects.get().get_absolute_url()}amend/"
+    tso = visit(market.tso.user, at=amend)
+    tso.fill(publish_at_time="10:10")
+    tso.click("Preview")
+    tso.click("Send the request")
+    tso.reads("The auction is amended")
+    clock.run(minutes=10)
+    assert Auction.objects.get().published_at == make.now()
+
+    tso.open(amend)
     expect(tso.page.locator("[name=publish_at_time]")).to_be_disabled()
     tso.fill(cap="3")
-    market.send(make.request(bidding=later, version=2, quantity=800))
+    market.send(make.request(bidding=later, version=3, quantity=800))
     tso.click("Preview")
     tso.sees("and is now 800. What you typed is kept")
     tso.fits("stale")
