@@ -17,8 +17,8 @@ from registry.models.market import new_secret
 CONTACTS = ("email", "telephone", "contact_name")
 TECHNICAL_DATA = ("technical_entry", "technical_exit", "balancing_zone")
 _DETAILS = ("name", *CONTACTS, "endpoint", "edigas_version")
-# A wrong code or role often comes to light through a refused document, so the archive is no use
-# of either. A document that was taken has left rows elsewhere.
+# Rows of these do not stop a participant's code or role being corrected. The archive is among them,
+# since a refused document often reveals the mistake, and one that was taken leaves rows elsewhere.
 _FOLLOWS_A_CORRECTION = {
     "companies.ConnectionRequest",
     "exchange.Alert",

@@ -29,7 +29,7 @@ def in_unit(kwh_per_day: Decimal, unit: Unit) -> Decimal:
 
 
 def exactly(kwh_per_day: Decimal, unit: Unit) -> tuple[Decimal, Unit]:
-    """In this unit if that needs no rounding, and else as it is."""
+    """In this unit if that needs no rounding, and otherwise in kWh/d."""
     quantity = in_unit(kwh_per_day, unit)
     return (
         (quantity, unit)

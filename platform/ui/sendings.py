@@ -132,7 +132,7 @@ def _messages_of(request: HttpRequest) -> list[Message]:
 
 
 def _key_of(request: HttpRequest) -> str:
-    """A page's buttons share its key, and the same form with another file is another form."""
+    """With the address, since a page's forms share one key, and with any files' contents."""
     files = []
     for _, uploads in request.FILES.lists():
         for upload in uploads:

@@ -17,7 +17,7 @@ _NAMED = 5
 
 @dataclass(frozen=True)
 class Total:
-    """Something that a load may change as a whole, in words."""
+    """A sum or a count before and after a load, in words."""
 
     what: str
     before: str
@@ -29,7 +29,7 @@ class Total:
 
 @dataclass(kw_only=True)
 class Load:
-    """What every preview and every answer to a load leads with."""
+    """What every kind of load reports: how its file was read, warnings, and totals."""
 
     reading: Reading
     warnings: list[str] = field(default_factory=list)
@@ -45,7 +45,7 @@ def some_of(things: Sequence[object], *, separator: str = "; ") -> str:
 
 
 def tell_of_load(request: HttpRequest, done: str, load: Load) -> None:
-    """On the next page, with what hurts first."""
+    """As messages on the next page, the warnings first."""
     if load.warnings:
         messages.warning(request, some_of(load.warnings, separator=" "))
     messages.success(request, f"{done} {some_of(load.totals, separator=' ')}")

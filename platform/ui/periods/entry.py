@@ -19,7 +19,7 @@ class PeriodEntry(LayoutObject):
         has_presets: bool = True,
         is_running: bool = False,
     ) -> None:
-        """For what `is_running`, the rest of the gas day begins now and not with the next hour."""
+        """With `is_running`, the preset "Rest of this gas day" starts now, not at the next hour."""
         self.fields, self.has_presets, self.is_running = [start, end], has_presets, is_running
 
     def render(self, form: Any, context: Any, **_: Any) -> str:

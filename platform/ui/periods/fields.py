@@ -19,7 +19,7 @@ class Edge(Enum):
     END = auto()
 
     def calendar_date(self, gas_day: date, clock: time) -> date:
-        """02:00 is the morning after a gas day's date, and so is the 06:00 that ends it."""
+        """A gas day's hours before 06:00 fall on the next date, as does the 06:00 that ends it."""
         ends_it = clock == _GAS_DAY_BEGINS and self is Edge.END
         return gas_day + timedelta(days=clock < _GAS_DAY_BEGINS or ends_it)
 
