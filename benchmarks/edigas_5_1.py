@@ -11,7 +11,7 @@ import edigas
 from benchmarks.harness import Outcome, profile
 from benchmarks.reading import many_limits
 from edigas.codes import Indicator, Status
-from edigas.documents.results import BiddingRound, BidResult
+from edigas.documents.result_parts import BiddingRound, BidResult
 from tests.support import official
 from tests.support.codes import A
 

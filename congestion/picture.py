@@ -38,16 +38,16 @@ def picture_of(congestion: Congestion, now: datetime) -> Picture | None:
         period = Interval(start, start + _MOST_SHOWN)
     last = gas_day_of(period.end - timedelta(minutes=1))
     around = gas_days(gas_day_of(period.start) - _DAY, last + _DAY)
-    for view in listing.views_of(congestion.point, around, congestion.unit):
-        if view.direction == congestion.direction:
+    for excerpt in listing.excerpts_of(congestion.point, around, congestion.unit):
+        if excerpt.direction == congestion.direction:
             total = Line("New total", over_time([(period, congestion.capacity)]), "limit")
             rows = [
                 row
-                for row in view.rows()
+                for row in excerpt.rows()
                 if row.period.overlaps(period) and row.figures.usable < row.figures.booked
             ]
             rows.sort(key=lambda row: row.figures.usable - row.figures.booked)
-            return Picture(chart_of(view, total), rows[:_ROWS_SHOWN], len(rows[_ROWS_SHOWN:]))
+            return Picture(chart_of(excerpt, total), rows[:_ROWS_SHOWN], len(rows[_ROWS_SHOWN:]))
     return None
 
 

@@ -21,7 +21,8 @@ from edigas.codes import (
     ReferenceCode,
     Status,
 )
-from edigas.documents.results import AuctionResults, BidResult, TsoSide
+from edigas.documents.result_parts import BidResult, TsoSide
+from edigas.documents.results import AuctionResults
 from edigas.gas_days import span_of
 from edigas.intervals import Interval
 from edigas.values import Identifier

@@ -9,7 +9,7 @@ from auctions.clearing.values import Result
 from auctions.models import Auction, Bid
 from edigas.codes import Indicator, Status
 from edigas.documents.bid import AuctionBid
-from edigas.documents.results import BiddingRound, BidResult
+from edigas.documents.result_parts import BiddingRound, BidResult
 from edigas.reading import read_as
 from registry.models import Participant
 from registry.quantities import ZERO, total

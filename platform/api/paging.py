@@ -41,7 +41,7 @@ class AfterIdPagination(pagination.BasePagination):
         return [{"name": "after", "in": "query", "description": description, "schema": schema}]
 
 
-class ByPositionPagination(AfterIdPagination):
+class AfterCountPagination(AfterIdPagination):
     """For rows that are worked out, and have no id. `after` counts those already seen."""
 
     def rows_after(self, rows: Any, after: int) -> list[tuple[int, Any]]:

@@ -7,7 +7,7 @@ fields out a second time, as 5.1 has them.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any, get_args, get_origin, get_type_hints
 
 from lxml import etree
@@ -17,8 +17,6 @@ from edigas.faults import Fault
 from edigas.values import Identified, Recoded, ValueType
 
 Values = Mapping[str, Any]
-# Senders choose their namespace's release number, so what is kept for each must have a bound.
-MAX_LAYOUTS = 512
 
 
 @dataclass(frozen=True)
@@ -175,9 +173,3 @@ def layout_of(node_class: type, version: EdigasVersion) -> Layout:
     if version is EdigasVersion.V5_1:
         return LAYOUTS_5_1[node_class]
     return Layout(slots_of(node_class))
-
-
-@lru_cache(MAX_LAYOUTS)
-def slots_by_tag(node_class: type, namespace: str) -> dict[str, Slot]:
-    slots = layout_of(node_class, version_of(namespace)).slots
-    return {f"{{{namespace}}}{slot.name}": slot for slot in slots.values()}

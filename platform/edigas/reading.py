@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 from lxml import etree
 
 from edigas.codes import ALL_DOCUMENT_CODES, EdigasVersion, Reason
-from edigas.description import LAYOUTS_5_1, MAX_LAYOUTS, Layout, Slot, layout_of, version_of
+from edigas.description import LAYOUTS_5_1, Layout, Slot, layout_of, version_of
 from edigas.documents.common import DATE_TIME, REFERENCE, VERSION, Document
 from edigas.faults import MAX_FAULTS, Fault, Refusal, quoted
 from edigas.parsing import Tree, walk
@@ -141,7 +141,8 @@ class _Plan:
         return node
 
 
-_plan = lru_cache(MAX_LAYOUTS)(_Plan)
+# Senders choose their namespace's release number, so what is kept for each must have a bound.
+_plan = lru_cache(maxsize=512)(_Plan)
 
 
 def _plain_parser(slot: Slot) -> Callable[[str], Any] | None:

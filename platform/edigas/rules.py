@@ -46,7 +46,8 @@ def check(document: Document, *, advise: bool = True) -> list[Fault]:
 
 @lru_cache(maxsize=4096)  # A market has few codes, and every document repeats them.
 def is_eic(code: str) -> bool:
-    return len(code) == 16 and eic.is_valid(code)
+    # The library would also take spaces, and characters that only look like an EIC's.
+    return len(code) == 16 and code.isascii() and eic.is_valid(code)
 
 
 def account_named(code: str) -> Identifier:

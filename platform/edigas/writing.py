@@ -8,7 +8,7 @@ from typing import Any
 from lxml import etree
 
 from edigas.codes import EdigasVersion, Reason
-from edigas.description import Implied, Node, Slot, layout_of, slots_by_tag, version_of
+from edigas.description import Implied, Node, Slot, layout_of, version_of
 from edigas.documents.common import Document
 from edigas.faults import Fault, Refusal, quoted
 from edigas.roots import ROOTS, AnyDocument
@@ -58,8 +58,8 @@ def _plan(
     node_class: type, namespace: str
 ) -> tuple[list[tuple[str, Slot]], list[tuple[str, Implied]]]:
     layout = layout_of(node_class, version_of(namespace))
-    slots = slots_by_tag(node_class, namespace).items()
-    written = [(tag, slot) for tag, slot in slots if slot.attribute not in layout.extras]
+    slots = (slot for slot in layout.slots.values() if slot.attribute not in layout.extras)
+    written = [(f"{{{namespace}}}{slot.name}", slot) for slot in slots]
     return written, list(layout.implied.items())
 
 

@@ -63,9 +63,9 @@ def holders_at(point: Point, period: Interval) -> set[int]:
 
 
 def curtailed_hours(place: Place, period: Interval) -> list[Interval]:
-    """The times in this period in which any curtailment stands or stood, neighbours joined."""
-    standing = CeilingEntry.objects.known().filter(_there(place, period))
-    times = (Interval(*each) for each in standing.values_list("start", "end").distinct())
+    """The times in this period in which any curtailment applies, neighbours joined."""
+    known = CeilingEntry.objects.known().filter(_there(place, period))
+    times = (Interval(*each) for each in known.values_list("start", "end").distinct())
     return united(times, period)
 
 

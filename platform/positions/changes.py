@@ -40,7 +40,7 @@ _LISTENERS: dict[Callable[[Change], None], bool] = {}
 
 
 def listen(listener: Callable[[Change], None], *, last: bool = False) -> None:
-    """`last` is for one that makes others wait until the commit."""
+    """`last` is for a listener that takes a lock that bids wait for, to hold it briefly."""
     _LISTENERS[listener] = last
 
 

@@ -43,7 +43,7 @@ class Row:
 
 
 @dataclass(frozen=True)
-class View:
+class Excerpt:
     """One direction at a point, whole or as far as one shipper may see it.
 
     A row ends only where its own figures change, so its times show nothing of other accounts.
@@ -91,17 +91,17 @@ class View:
         )
 
 
-def views_of(
+def excerpts_of(
     point: Point,
     period: Interval,
     unit: Unit,
     *,
     shipper: Participant | None = None,
     known_at: datetime | None = None,
-) -> list[View]:
+) -> list[Excerpt]:
     """Of each direction in which there is something to see."""
-    views = (
-        View(
+    excerpts = (
+        Excerpt(
             point,
             direction,
             unit,
@@ -110,7 +110,11 @@ def views_of(
         )
         for direction in Direction
     )
-    return [view for view in views if any(view.visible_in(each) for _, each in view.positions)]
+    return [
+        excerpt
+        for excerpt in excerpts
+        if any(excerpt.visible_in(each) for _, each in excerpt.positions)
+    ]
 
 
 def points_of(actor: Actor) -> QuerySet[Point]:

@@ -80,7 +80,7 @@ class SoldBack(Capacity):
     reference = models.CharField(max_length=35)
     sold_at = models.DateTimeField(default=timezone.now)
     is_included = models.BooleanField(default=False)
-    # What the shipper had booked when it sold: start, end and kWh/d. It gives an old file away.
+    # What the shipper had booked when it sold, as JSON. A file with these figures predates it.
     booked_then = models.TextField(blank=True, default="")
 
     objects = SoldBackQuerySet.as_manager()

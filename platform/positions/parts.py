@@ -1,6 +1,6 @@
 """Capacity in its two parts, firm and interruptible."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -36,11 +36,6 @@ class Held:
         return Held(
             max(ZERO, self.firm - other.firm), max(ZERO, self.interruptible - other.interruptible)
         )
-
-
-def combined(accounts: Iterable[Held]) -> Held:
-    listed = list(accounts)
-    return Held(total(each.firm for each in listed), total(each.interruptible for each in listed))
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,7 +11,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from edigas.codes import Unit
-from positions.parts import ByAccount, Held, Parts
+from positions.parts import ByAccount, Parts
 from positions.timeline import ALWAYS
 from registry.quantities import ZERO, in_unit, per_day, pro_rata, total
 
@@ -60,13 +60,3 @@ def filled(contracts: Sequence[Contract], quantity: Decimal) -> Iterator[Contrac
         part = min(quantity, each.quantity)
         quantity -= part
         yield Contract(each.contracted_at, part)
-
-
-def cut_to(capacity: Decimal, accounts: Mapping[str, Held]) -> dict[str, Held]:
-    """As `serve`, where all interruptible capacity is of one rank."""
-    wanted = Parts(
-        {name: held.firm for name, held in accounts.items()},
-        {name: held.interruptible for name, held in accounts.items()},
-    )
-    served = serve(capacity, wanted, {}, Unit.KWH_PER_DAY)
-    return {name: served.of(name) for name in accounts}

@@ -89,8 +89,8 @@ def _places_curtailed(
     if shipper:
         own = BookEntry.objects.known().filter(overlapping(period), shipper=shipper)
         there &= Q(point__in=own.values("point"))
-    standing = CeilingEntry.objects.known().filter(there)
-    return [Place(*each) for each in standing.values_list("point", "direction").distinct()]
+    known = CeilingEntry.objects.known().filter(there)
+    return [Place(*each) for each in known.values_list("point", "direction").distinct()]
 
 
 def _at(

@@ -54,7 +54,7 @@ class Reloaded:
     window: Interval
     difference: Difference[Entry]
     includes_sales_until: datetime | None
-    # Those that it speaks for. None: everyone at the point.
+    # In an update, those whose contracts it names. None: everyone at the point.
     holders: Collection[Holder] | None
 
 
@@ -67,12 +67,12 @@ def settle(load: Reloaded, *, now: datetime) -> list[Entry]:
         if load.holders is None or holder_of(each) in load.holders
     ]
     deductions = BookEntry.objects.filter(point=load.point_id, sale__isnull=False)
-    standing = deductions.filter(overlapping(load.window))
-    was_deducted = set(standing.known().values_list("sale", flat=True))
+    stored = deductions.filter(overlapping(load.window))
+    was_deducted = set(stored.known().values_list("sale", flat=True))
     to_deduct = list(_not_included(sales, was_deducted, load))
     turned = was_deducted.intersection(each.pk for each in sales) ^ {each.pk for each in to_deduct}
     difference = keeping.rewrite(
-        standing,
+        stored,
         Entry,
         (_deduction(each, load.window) for each in to_deduct if each.pk in turned),
         within=lambda entry: [load.window] * (entry.sale_id in turned),
@@ -107,7 +107,11 @@ def _not_shown(
     fall: dict[Interval, Decimal],
     window: Interval,
 ) -> Iterator[SoldBack]:
-    """Of one holder's sales, the oldest first, those that its new figures do not reflect."""
+    """Of one holder's sales, the oldest first, those that its new figures do not include.
+
+    A sale counts as included if the figures fell by at least its quantity, and that uses up as
+    much of the fall. Figures that are just what they were at the sale are from before it.
+    """
     brought_back: list[Interval] = []
     for sale in sales:
         period, quantity = overlap(sale.period, window), per_day(sale.quantity, sale.unit)
@@ -128,6 +132,7 @@ def _not_shown(
 def _fall(
     removed: Sequence[Entry], added: Sequence[Entry], periods: Sequence[Interval]
 ) -> dict[Interval, Decimal]:
+    """By how much a load lowered the bookings, in each stretch of these periods."""
     pieces = hull(periods).split_by([*periods, *(each.period for each in (*removed, *added))])
     return {
         piece: total(each.quantity for each in old) - total(each.quantity for each in new)
@@ -163,7 +168,7 @@ def _booked(entries: Sequence[Entry] | Sequence[Booked], period: Interval) -> li
 
 
 def _booked_then(sale: SoldBack, period: Interval) -> list[Booked] | None:
-    """None for a sale from before that was recorded."""
+    """What its shipper had booked when it sold. None for the sales of earlier releases."""
     if not sale.booked_then:
         return None
     stored = [

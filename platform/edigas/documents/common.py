@@ -64,8 +64,8 @@ class Document(Node):
     root: ClassVar[str]
     namespace: ClassVar[str]
 
-    # The elements of `source` that may be misspelt: times, voids, and values with space or a sign
-    # around them. The reader notes them, which spares a second walk.
+    # The elements of `source` for `edigas.spelling` to look at: times, `Void` elements, and values
+    # with space or a plus sign around them. The reader notes them, which spares a second walk.
     suspects: Sequence[tuple[etree._Element, Slot]] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:

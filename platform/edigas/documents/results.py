@@ -2,152 +2,57 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from decimal import Decimal
+from datetime import timedelta
+from decimal import Decimal, localcontext
+from fractions import Fraction
 from typing import Annotated
 
 from edigas.codes import (
-    FEE_KINDS,
+    CodingScheme,
     DocumentCode,
+    EdigasVersion,
     Indicator,
-    OfferedAvailability,
     PeriodSpan,
+    Reason,
     ReferenceCode,
     Role,
     Status,
     Unit,
 )
 from edigas.description import Element, Node
-from edigas.documents import results_table
-from edigas.documents.bid import ConversionAccount, UpgradeAccount
 from edigas.documents.common import (
-    ACCOUNT,
-    ACCOUNT_KIND,
     AMOUNT,
     CURRENCY,
-    INDICATOR,
     INTERVAL,
-    PARTY,
     POINT,
     RATE,
     REFERENCE,
     UNIT,
-    VERSION,
     BusinessDocument,
     edigas_namespace,
+    kinds_without_accounts,
+    missing,
+    missing_rate,
+    needless_rate,
+    outside,
+    uncovered,
+    unwanted,
 )
-from edigas.faults import Fault
+from edigas.documents.result_parts import (
+    RESULT_STATUS,
+    BiddingRound,
+    BidResult,
+    TsoSide,
+    bundled_element,
+    quantity_element,
+)
+from edigas.faults import Fault, quoted
 from edigas.intervals import Interval
-from edigas.values import Identifier, Integer, OneOf
+from edigas.values import Identifier, OneOf, plain
 
-_STATUS = OneOf(Status.CANCELLED, Status.ALLOCATED, Status.NOT_AWARDED, Status.REJECTED)
-_Holder = Annotated[Identifier, Element("holdingTso_MarketParticipant.identification", PARTY)]
-
-
-def _bundled(quantity: str) -> Element:
-    return Element(f"{quantity}_Quantity.bundled_Indication.indicatorCode", INDICATOR)
-
-
-def _quantity(quantity: str) -> Element:
-    return Element(f"{quantity}_Quantity.amount", AMOUNT)
-
-
-@dataclass(frozen=True, kw_only=True)
-class UpgradedAccount(UpgradeAccount):
-    bundled: Annotated[Indicator | None, _bundled("upgrade")] = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class UpgradeResult(Node):
-    identification: Annotated[str, Element("identification", REFERENCE)]
-    tso: _Holder
-    # The official schema has a small "u" here.
-    quantity: Annotated[Decimal | None, _quantity("totalRequestedupgrade")] = None
-    bundled: Annotated[Indicator | None, _bundled("totalRequestedupgrade")] = None
-    accounts: Annotated[tuple[UpgradedAccount, ...], Element("Upgrade_Account")] = ()
-
-
-@dataclass(frozen=True, kw_only=True)
-class ConvertedAccount(ConversionAccount):
-    bundled: Annotated[Indicator | None, _bundled("conversion")] = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class ConversionResult(Node):
-    identification: Annotated[str, Element("identification", REFERENCE)]
-    tso: _Holder
-    quantity: Annotated[Decimal | None, _quantity("totalRequestedConversion")] = None
-    bundled: Annotated[Indicator | None, _bundled("totalRequestedConversion")] = None
-    accounts: Annotated[tuple[ConvertedAccount, ...], Element("Conversion_Account")] = ()
-
-
-@dataclass(frozen=True, kw_only=True)
-class BidResult(Node):
-    identification: Annotated[str, Element("identification", REFERENCE)]
-    version: Annotated[int, Element("version", VERSION)]
-    bidder: Annotated[Identifier, Element("bid_MarketParticipant.identification", PARTY)]
-    bidder_reference: Annotated[str, Element("bidder_Reference.identification", REFERENCE)]
-    counterparty: Annotated[
-        Identifier | None, Element("counter_MarketParticipant.identification", PARTY)
-    ] = None
-    quantity: Annotated[Decimal, _quantity("bid")]
-    bundled: Annotated[Indicator | None, _bundled("bid")] = None
-    minimum_quantity: Annotated[Decimal | None, _quantity("min")] = None
-    minimum_bundled: Annotated[Indicator | None, _bundled("min")] = None
-    allocated_quantity: Annotated[Decimal | None, _quantity("allocated")] = None
-    allocated_bundled: Annotated[Indicator | None, _bundled("allocated")] = None
-    booking_reference: Annotated[
-        str | None, Element("auctionBooking_Reference.identification", REFERENCE)
-    ] = None
-    price: Annotated[Decimal | None, Element("bid_Price.amount", AMOUNT)] = None
-    upgrade_quantity: Annotated[Decimal | None, _quantity("totalRequestedUpgrade")] = None
-    upgrade_bundled: Annotated[Indicator | None, _bundled("totalRequestedUpgrade")] = None
-    conversion_quantity: Annotated[Decimal | None, _quantity("totalRequestedConversion")] = None
-    conversion_bundled: Annotated[Indicator | None, _bundled("totalRequestedConversion")] = None
-    from_account: Annotated[Identifier | None, Element("from_Account.identification", ACCOUNT)] = (
-        None
-    )
-    from_account_kind: Annotated[str | None, Element("from_Account.accountCode", ACCOUNT_KIND)] = (
-        None
-    )
-    to_account: Annotated[Identifier | None, Element("to_Account.identification", ACCOUNT)] = None
-    to_account_kind: Annotated[str | None, Element("to_Account.accountCode", ACCOUNT_KIND)] = None
-    status: Annotated[Status, Element("status.statusCode", _STATUS)]
-    rolled_over: Annotated[
-        Indicator | None, Element("bidRolledOver_Indication.indicatorCode", INDICATOR)
-    ] = None
-    upgrades: Annotated[tuple[UpgradeResult, ...], Element("UpgradeReference_Document")] = ()
-    conversions: Annotated[
-        tuple[ConversionResult, ...], Element("ConversionReference_Document")
-    ] = ()
-
-
-@dataclass(frozen=True, kw_only=True)
-class BiddingRound(Node):
-    position: Annotated[int, Element("position", Integer())]
-    price: Annotated[Decimal | None, Element("biddingRound_Price.amount", AMOUNT)] = None
-    total_quantity: Annotated[Decimal | None, _quantity("totalCapacityBid")] = None
-    total_bundled: Annotated[Indicator | None, _bundled("totalCapacityBid")] = None
-    bids: Annotated[tuple[BidResult, ...], Element("Bid_Document")] = ()
-
-
-@dataclass(frozen=True, kw_only=True)
-class Fee(Node):
-    kind: Annotated[str, Element("priceCode", OneOf(*FEE_KINDS))]
-    amount: Annotated[Decimal, Element("amount", AMOUNT)]
-
-
-@dataclass(frozen=True, kw_only=True)
-class TsoSide(Node):
-    party: Annotated[Identifier, Element("identification", PARTY)]
-    availability: Annotated[
-        OfferedAvailability, Element("availability.availabilityCode", OneOf(*OfferedAvailability))
-    ]
-    price_unit: Annotated[Unit, Element("price_MeasureUnit.unitOfMeasureCode", UNIT)]
-    currency: Annotated[str, Element("currency.currencyCode", CURRENCY)]
-    exchange_rate: Annotated[Decimal | None, Element("currency.exchangeRate", RATE)] = None
-    premium: Annotated[Decimal | None, Element("premium_Price.amount", AMOUNT)] = None
-    reserve_price: Annotated[Decimal | None, Element("reserve_Price.amount", AMOUNT)] = None
-    fees: Annotated[tuple[Fee, ...], Element("Cost_Price")] = ()
+_ONLY_DETAILED = "only detailed results carry it"
+_ONLY_UNIFORM = "only a uniform-price auction has it"
+_UNSUCCESSFUL = "the auction was not successful"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -169,7 +74,7 @@ class AuctionResults(BusinessDocument):
             OneOf(ReferenceCode.AUCTION, ReferenceCode.REVERSE_AUCTION),
         ),
     ]
-    status: Annotated[Status, Element("status.statusCode", _STATUS)]
+    status: Annotated[Status, Element("status.statusCode", RESULT_STATUS)]
     span: Annotated[PeriodSpan, Element("product_PeriodSpan.periodSpanCode", OneOf(*PeriodSpan))]
     period: Annotated[Interval, Element("productTimeInterval_.timeInterval", INTERVAL)]
     point: Annotated[Identifier, Element("connectionPoint.identification", POINT)]
@@ -180,10 +85,10 @@ class AuctionResults(BusinessDocument):
     price_unit: Annotated[Unit, Element("price_MeasureUnit.unitOfMeasureCode", UNIT)]
     currency: Annotated[str, Element("currency.currencyCode", CURRENCY)]
     exchange_rate: Annotated[Decimal | None, Element("currency.exchangeRate", RATE)] = None
-    offered_quantity: Annotated[Decimal, _quantity("totalCapacityOffered")]
-    offered_bundled: Annotated[Indicator | None, _bundled("totalCapacityOffered")] = None
-    allocated_quantity: Annotated[Decimal | None, _quantity("totalAllocated")] = None
-    allocated_bundled: Annotated[Indicator | None, _bundled("totalAllocated")] = None
+    offered_quantity: Annotated[Decimal, quantity_element("totalCapacityOffered")]
+    offered_bundled: Annotated[Indicator | None, bundled_element("totalCapacityOffered")] = None
+    allocated_quantity: Annotated[Decimal | None, quantity_element("totalAllocated")] = None
+    allocated_bundled: Annotated[Indicator | None, bundled_element("totalAllocated")] = None
     large_step: Annotated[Decimal | None, Element("largeStep_Price.amount", AMOUNT)] = None
     small_step: Annotated[Decimal | None, Element("smallStep_Price.amount", AMOUNT)] = None
     clearing_price: Annotated[Decimal, Element("clearing_Price.amount", AMOUNT)]
@@ -210,7 +115,175 @@ class AuctionResults(BusinessDocument):
 
     def decision_table_faults(self) -> Iterator[Fault]:
         yield from super().decision_table_faults()
-        yield from results_table.faults(self)
+        yield from _faults(self)
 
     def decision_table_warnings(self) -> Iterator[Fault]:
-        return results_table.warnings(self)
+        return _warnings(self)
+
+
+def _faults(results: AuctionResults) -> Iterator[Fault]:
+    if results.code is DocumentCode.DETAILED_RESULTS:
+        yield from missing(results, "detailed results need it", "tso_contract_reference")
+    else:
+        yield from unwanted(results, _ONLY_DETAILED, "bookable_point", "tso_contract_reference")
+    if results.status is Status.CANCELLED:
+        yield from unwanted(results, "a cancelled auction has no rounds", "rounds")
+    if results.code is DocumentCode.AGGREGATED_RESULTS:
+        for bidding_round in results.rounds:
+            yield from unwanted(bidding_round, "aggregated results hold no bids", "bids")
+    for bid in results.bids:
+        if bid.allocated_quantity and bid.status is not Status.ALLOCATED:
+            yield from unwanted(bid, "the bid is not allocated (64G)", "allocated_quantity")
+    yield from _total_faults(results)
+
+
+def _total_faults(results: AuctionResults) -> Iterator[Fault]:
+    stated = results.allocated_quantity
+    if stated and results.status is not Status.ALLOCATED:
+        yield from unwanted(results, _UNSUCCESSFUL, "allocated_quantity")
+        return
+    # A bid that stands through several rounds may be listed in each, but is allocated once.
+    won = {
+        (bid.bidder, bid.identification, bid.version): bid.allocated_quantity
+        for bid in results.bids
+        if bid.status is Status.ALLOCATED
+    }
+    if stated is None or not results.bids or None in won.values():
+        return
+    with localcontext(prec=2 * AMOUNT.max_digits):
+        listed = sum(filter(None, won.values()), Decimal(0))
+    if stated != listed:
+        whose = "the bidder's own" if results.code is DocumentCode.OWN_RESULTS else "all"
+        message = f"{plain(stated)} is not what {whose} bids got; that is {plain(listed)}."
+        yield results.fault("allocated_quantity", Reason.WRONG_QUANTITY, message)
+
+
+def _warnings(results: AuctionResults) -> Iterator[Fault]:
+    if results.code is DocumentCode.DETAILED_RESULTS:
+        yield from missing(results, "detailed results name the bookable point", "bookable_point")
+    elif results.code is DocumentCode.AGGREGATED_RESULTS and results.recipient_role is Role.TSO:
+        message = "Aggregated results are for shippers (ZUV); a TSO gets detailed ones (ANT)."
+        yield results.fault("recipient_role", Reason.SEMANTIC, message)
+    yield from _outcome_warnings(results)
+    yield from _period_warnings(results)
+    yield from _price_warnings(results)
+    yield from _round_warnings(results)
+    for bid in results.bids:
+        yield from _bid_warnings(bid, results)
+        yield from _account_warnings(bid)
+
+
+def _outcome_warnings(results: AuctionResults) -> Iterator[Fault]:
+    if results.status is Status.REJECTED:
+        message = "An auction's result is 63G, 64G or 65G; only a bid is rejected."
+        yield results.fault("status", Reason.SEMANTIC, message)
+    if results.status is Status.ALLOCATED:
+        yield from missing(results, "the auction was successful", "allocated_quantity")
+    elif results.allocated_quantity == 0:
+        yield from unwanted(results, _UNSUCCESSFUL, "allocated_quantity")
+    yield from _unindicated(results, allocated_quantity="allocated_bundled")
+    if results.offered_bundled is Indicator.YES:
+        yield from missing(results, "bundled capacity has two TSOs", "to_tso", "from_tso")
+    elif not results.sides:
+        yield from missing(results, "ToSo marks entry capacity, or else FromSo exit", "to_tso")
+
+
+def _period_warnings(results: AuctionResults) -> Iterator[Fault]:
+    held = results.auction_period
+    yield from uncovered(results, (results.period, held))
+    if not results.validity.covers(held):
+        yield from outside(results, "period", results.validity)
+    # A period ends on a whole minute, so it takes in all of the one in which the auction closed.
+    if held.end - results.created_at > timedelta(minutes=1):
+        message = f"{held} runs on after this result; end it at the close."
+        yield results.fault("auction_period", Reason.BAD_PERIOD, message)
+
+
+def _price_warnings(results: AuctionResults) -> Iterator[Fault]:
+    priced: list[AuctionResults | TsoSide] = [results, *results.sides]
+    for each in priced:
+        yield from missing_rate(each, each.currency)
+        yield from needless_rate(each, each.currency)
+    if results.is_clock:
+        yield from missing(results, "a clock has both steps", "large_step", "small_step")
+        for side in results.sides:
+            yield from unwanted(side, _ONLY_UNIFORM, "premium")
+    elif any(bid.price is not None for bid in results.bids):
+        for side in results.sides:
+            yield from missing(side, "only uniform price lists bid prices, and needs it", "premium")
+    large, small = results.large_step, results.small_step
+    if large and small and Fraction(large) % Fraction(small):
+        message = f"{plain(large)} is no whole number of small steps of {plain(small)}."
+        yield results.fault("large_step", Reason.SEMANTIC, message)
+
+
+def _round_warnings(results: AuctionResults) -> Iterator[Fault]:
+    for each in results.rounds:
+        yield from missing(each, "every round says whether it is bundled", "total_bundled")
+        if results.code is not DocumentCode.DETAILED_RESULTS:
+            yield from unwanted(each, _ONLY_DETAILED, "total_quantity")
+        elif _is_unsuccessful(each, results):
+            yield from missing(each, "an unsuccessful round says what was bid", "total_quantity")
+        if results.is_clock:
+            yield from missing(each, "a clock's round has a price", "price")
+        else:
+            yield from unwanted(each, "only a clock has it, and this has no steps", "price")
+
+
+def _is_unsuccessful(bidding_round: BiddingRound, results: AuctionResults) -> bool:
+    statuses = {bid.status for bid in bidding_round.bids} or {results.status}
+    return Status.ALLOCATED not in statuses
+
+
+def _bid_warnings(bid: BidResult, results: AuctionResults) -> Iterator[Fault]:
+    if results.code is DocumentCode.OWN_RESULTS and bid.bidder.code != results.recipient.code:
+        message = f"{quoted(bid.bidder)} is not the recipient; list only its own bids."
+        yield bid.fault("bidder", Reason.SEMANTIC, message)
+    if results.edigas_version is EdigasVersion.V6_1:
+        yield from _warnings_new_in_6_1(bid)
+    yield from _unindicated(
+        bid,
+        quantity="bundled",
+        minimum_quantity="minimum_bundled",
+        allocated_quantity="allocated_bundled",
+        upgrade_quantity="upgrade_bundled",
+        conversion_quantity="conversion_bundled",
+    )
+    if results.is_clock:
+        yield from unwanted(bid, _ONLY_UNIFORM, "price", "minimum_quantity")
+    elif bid.price is None and all(side.premium is None for side in results.sides):
+        yield from unwanted(bid, f"{_ONLY_UNIFORM}, and this has no premium", "minimum_quantity")
+    if bid.status is Status.ALLOCATED:
+        yield from missing(bid, "the bid is allocated (64G)", "allocated_quantity")
+    elif bid.allocated_quantity == 0:
+        yield from unwanted(bid, "the bid got nothing", "allocated_quantity")
+    if bid.status is Status.CANCELLED:
+        message = "A bid's result is 64G, 65G or 71G; only an auction is cancelled."
+        yield bid.fault("status", Reason.SEMANTIC, message)
+
+
+def _warnings_new_in_6_1(bid: BidResult) -> Iterator[Fault]:
+    yield from missing(bid, "every bid has one", "booking_reference")
+    for attribute in ("from_account", "to_account"):
+        if (account := getattr(bid, attribute)) and account.scheme is not CodingScheme.EIC:
+            message = 'Results name an account by its EIC, with codingScheme="305".'
+            yield bid.fault(attribute, Reason.SEMANTIC, message)
+
+
+def _account_warnings(bid: BidResult) -> Iterator[Fault]:
+    yield from kinds_without_accounts(bid)
+    for parts in (bid.upgrades, bid.conversions):
+        for part in parts:
+            if not part.accounts:
+                yield from missing(part, "no account states the quantity", "quantity")
+            for each in (part, *part.accounts):
+                yield from _unindicated(each, quantity="bundled")
+
+
+def _unindicated(node: Node, **indications: str) -> Iterator[Fault]:
+    """Each quantity that is given says, in the field named for it, whether it is bundled."""
+    for quantity, indication in indications.items():
+        if getattr(node, quantity) is not None:
+            yield from missing(node, "a quantity says whether it is bundled", indication)
+        else:
+            yield from unwanted(node, "its quantity is not given", indication)

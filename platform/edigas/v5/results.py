@@ -3,8 +3,7 @@
 from edigas.codes import Availability, Indicator, OfferedAvailability, Role, Status
 from edigas.description import Element, Implied, Values, lay_out_5_1
 from edigas.documents.common import left_out
-from edigas.documents.results import (
-    AuctionResults,
+from edigas.documents.result_parts import (
     BiddingRound,
     BidResult,
     ConversionResult,
@@ -14,6 +13,7 @@ from edigas.documents.results import (
     UpgradedAccount,
     UpgradeResult,
 )
+from edigas.documents.results import AuctionResults
 from edigas.v5.common import ACCOUNTS, AMOUNT, CONTEXT, YES, header, price, quantity
 from edigas.values import OneOf, Recoded
 

@@ -83,10 +83,10 @@ class PositionList(APIView):
             if len(rows) >= _ROWS_A_PAGE and "point" not in asked:
                 link = link_after(request, rows[-1].point.pk)
                 break
-            views = listing.views_of(
+            excerpts = listing.excerpts_of(
                 point, period, unit, shipper=shipper, known_at=asked.get("known_at")
             )
-            rows += (row for view in views for row in view.rows())
+            rows += (row for excerpt in excerpts for row in excerpt.rows())
         return Response(HoldingPositionsSerializer({"results": rows, "next": link}).data)
 
 

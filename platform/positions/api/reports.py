@@ -7,7 +7,7 @@ from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import generics, serializers
 
 from api.formats import AmountField
-from api.paging import ByPositionPagination
+from api.paging import AfterCountPagination
 from api.ranges import GasDaysSerializer, gas_days_asked
 from positions import compensation, register
 from registry.actors import PARTICIPANTS
@@ -49,7 +49,7 @@ class Interruptions(generics.ListAPIView):
 
     audiences = PARTICIPANTS
     serializer_class: type[serializers.Serializer] = InterruptionSerializer
-    pagination_class = ByPositionPagination
+    pagination_class = AfterCountPagination
 
     def get_queryset(self) -> Any:
         period = gas_days_asked(self.request)

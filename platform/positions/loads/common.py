@@ -1,25 +1,27 @@
 """What the loads of holdings, nominations and tariffs have in common."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence, Sized
 from datetime import datetime
 from itertools import pairwise
-from typing import Any
 
+from django.template.defaultfilters import pluralize
 from django.utils import timezone
 
 from database.locks import Lock, lock_all
 from edigas.codes import Direction
-from edigas.faults import Fault, quoted
+from edigas.faults import Fault, quoted, refuse_any
 from edigas.intervals import Interval
 from notation import cells
 from notation.dates import parse_moment
+from positions.keeping import Difference, R
 from positions.models import Load
+from positions.timeline import united
 from registry import audit, validation
 from registry.actors import Actor
 from registry.imports.report import Report
 from registry.models import Point
-from spreadsheets.reading import Column, Row
+from spreadsheets.reading import Column, Row, Rows
 from ui import formats
 
 TSO = Column("tso", validation.party_code)
@@ -61,7 +63,15 @@ def negative_faults(row: Row, *columns: str) -> Iterator[Fault]:
             yield row.fault(column, f"A {column} is never negative.")
 
 
-def overlap_faults(rows: Iterable[Row], key: Callable[[Row], Hashable]) -> Iterator[Fault]:
+def refuse_bad_rows(
+    rows: Rows, own: OwnPoints, *, amounts: Sequence[str], once_for: Sequence[str]
+) -> None:
+    """No amount is negative, and rows with the same point and `once_for` columns do not overlap."""
+    refuse_any(f for row in rows for f in (*own.faults(row), *negative_faults(row, *amounts)))
+    refuse_any(_overlap_faults(rows, lambda row: (own.of(row), *(str(row[e]) for e in once_for))))
+
+
+def _overlap_faults(rows: Iterable[Row], key: Callable[[Row], Hashable]) -> Iterator[Fault]:
     alike = defaultdict(list)
     for row in sorted(rows, key=lambda row: row["start"]):
         alike[key(row)].append(row)
@@ -71,6 +81,22 @@ def overlap_faults(rows: Iterable[Row], key: Callable[[Row], Hashable]) -> Itera
                 yield later.fault(
                     "start", f"This overlaps row {earlier.number}. Give each hour once."
                 )
+
+
+def times_named(
+    rows: Iterable[R], key: Callable[[R], Hashable]
+) -> Callable[[R], Sequence[Interval]]:
+    """For `keeping.rewrite`: a stored row is replaced in the times of the rows with its key."""
+    periods = defaultdict(list)
+    for each in rows:
+        periods[key(each)].append(each.period)
+    named = {each: united(own) for each, own in periods.items()}
+    return lambda stored: named.get(key(stored), ())
+
+
+def removal_warnings(removed: Sized) -> Iterator[str]:
+    if removed:
+        yield f"{len(removed)} row{pluralize(removed, ' is,s are')} removed or replaced."
 
 
 def take_turn(points: Collection[Point], now: datetime | None) -> datetime:
@@ -89,23 +115,32 @@ def last_load(kind: str, actor: Actor) -> str:
 
 def record(
     kind: Load.Kind,
+    rows: Rows,
     points: Collection[Point],
-    report: Report,
+    difference: Difference[R],
     *,
-    added: Sequence[Any],
-    removed: Sequence[Any],
-    describe: Callable[[Any], str],
+    scope: str,
+    describe: Callable[[R], str],
     actor: Actor,
     now: datetime,
-) -> None:
-    """Fill in the report's rows, and keep each TSO's part of them. Rows have a `point_id`."""
-    report.added, report.removed = list(map(describe, added)), list(map(describe, removed))
-    sections = (("Removed", removed, report.removed), ("Added", added, report.added))
+) -> Report:
+    """Report on a load, and keep each TSO's part of that and an audit entry."""
+    report = Report(
+        reading=rows.reading,
+        scope=scope,
+        added=list(map(describe, difference.added)),
+        removed=list(map(describe, difference.removed)),
+        unchanged=difference.unchanged,
+    )
+    sections = [
+        ("Removed", difference.removed, report.removed),
+        ("Added", difference.added, report.added),
+    ]
     for tso in {point.tso for point in points}:
         own = {point.pk: point.name for point in points if point.tso == tso}
         lines = {
-            name: [text for row, text in zip(rows, texts, strict=True) if row.point_id in own]
-            for name, rows, texts in sections
+            name: [text for row, text in zip(changed, texts, strict=True) if row.point_id in own]
+            for name, changed, texts in sections
         }
         Load.objects.create(
             tso=tso,
@@ -113,9 +148,10 @@ def record(
             loaded_at=now,
             loaded_by=actor.name,
             point_names=", ".join(sorted(own.values())),
-            scope=report.scope,
+            scope=scope,
             summary=f"{len(lines['Added'])} added, {len(lines['Removed'])} removed",
             changes=[f"{name}: {each}" for name in lines for each in lines[name][:_CHANGES_KEPT]],
         )
     codes = ", ".join(sorted(point.code for point in points))
     audit.record(actor, f"Loaded {kind}", f"{codes}: {report}")
+    return report

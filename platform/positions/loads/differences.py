@@ -50,20 +50,13 @@ def _capacity(each: Loaded | SoldBack) -> str:
     )
 
 
-def warnings(
-    earlier: Sequence[Loaded],
-    loaded: Sequence[Loaded],
-    removed: int,
-    names: Names,
-    *,
-    is_update: bool,
+def emptied_warnings(
+    earlier: Sequence[Loaded], loaded: Sequence[Loaded], names: Names
 ) -> Iterator[str]:
-    if removed:
-        yield f"{removed} row{pluralize(removed, ' is,s are')} removed or replaced."
     kept = {(each.point_id, each.shipper_id) for each in loaded}
     had = dict.fromkeys((each.point_id, each.shipper_id) for each in earlier)
     gone = [f"{names.shippers[s]} at {names.points[p]}" for p, s in had if (p, s) not in kept]
-    if gone and not is_update:
+    if gone:
         yield f"Left with no holdings: {some_of(gone)}."
 
 

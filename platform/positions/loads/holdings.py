@@ -9,7 +9,6 @@ from typing import Any
 
 from django.utils import timezone
 
-from database.bulk import batches, save_all
 from database.locks import Lock, lock_all
 from edigas.codes import Availability, Unit
 from edigas.faults import Fault, quoted, refuse_any
@@ -17,7 +16,8 @@ from edigas.intervals import Interval
 from notation import cells
 from notation.dates import parse_instant
 from notation.numbers import parse_number
-from positions import changes, sales
+from positions import changes, keeping, sales
+from positions.keeping import Difference
 from positions.loads import common, differences
 from positions.loads.replacement import Loaded, Replacement
 from positions.loads.scope import Scope, ScopeForm
@@ -71,8 +71,7 @@ def load_holdings(rows: Rows, actor: Actor, *, now: datetime | None = None, **as
     replaced = [each for one in replacements for each in one.relist()]
     refuse_any(_account_faults(rows, loaded, points))
     listed = [each for one in replacements for each in one.listed]
-    for batch in batches(progress.counted(listed, "Storing rows")):
-        save_all([each.holding for each in batch])
+    keeping.store(Holding, progress.counted(listed, "Storing rows"))
     reloads = [each.rebook() for each in replacements]
     report = _report(rows, replaced, listed, points, scope, actor, now)
 
@@ -107,27 +106,22 @@ def _report(
 ) -> Report:
     before, after = Counter(replaced), Counter(progress.counted(listed, "Listing the changes"))
     names = differences.Names(points, Participant.objects.in_bulk())
-    removed = list((before - after).elements())
-    report = Report(
-        reading=rows.reading,
-        scope=str(scope),
-        warnings=[
-            *differences.warnings(replaced, listed, len(removed), names, is_update=scope.update),
-            *_rank_warnings(points.values()),
-        ],
-        totals=differences.totals(replaced, listed, names),
-        unchanged=(before & after).total(),
-    )
-    common.record(
+    added, removed = list((after - before).elements()), list((before - after).elements())
+    report = common.record(
         Load.Kind.HOLDINGS,
+        rows,
         points.values(),
-        report,
-        added=list((after - before).elements()),
-        removed=removed,
+        Difference(added, removed, unchanged=len(listed) - len(added)),
+        scope=str(scope),
         describe=partial(differences.of_holding, names),
         actor=actor,
         now=now,
     )
+    report.totals = differences.totals(replaced, listed, names)
+    report.warnings += common.removal_warnings(removed)
+    if not scope.update:
+        report.warnings += differences.emptied_warnings(replaced, listed, names)
+    report.warnings += _rank_warnings(points.values())
     return report
 
 

@@ -1,8 +1,8 @@
 """Nominations from a file. They replace those of the accounts and hours that it names."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
+from functools import partial
 from operator import attrgetter
 
 from django.template.defaultfilters import pluralize
@@ -11,7 +11,7 @@ from database.fields import overlapping
 from database.locks import Lock, lock_all
 from edigas.codes import Unit
 from edigas.faults import Fault, quoted, refuse_any
-from edigas.intervals import Interval, hull
+from edigas.intervals import hull
 from notation import cells
 from notation.numbers import parse_number
 from positions import book, changes, keeping
@@ -21,7 +21,7 @@ from positions.loads.differences import period_in_words
 from positions.models import Load, Nomination
 from positions.places import Place
 from positions.sweep import Nominated
-from positions.timeline import from_now_on, united
+from positions.timeline import from_now_on
 from registry.actors import Actor
 from registry.imports import Kind
 from registry.imports.report import Report
@@ -42,21 +42,11 @@ COLUMNS = (
 )
 # The id of the shipper behind an account, by the TSO's EIC and the account.
 Owners = Mapping[tuple[str, str], int]
-_whose = attrgetter("point_id", "direction", "account")
 
 
 def load_nominations(rows: Rows, actor: Actor, *, now: datetime | None = None) -> Report:
     own = common.OwnPoints(actor)
-    refuse_any(
-        fault
-        for row in rows
-        for fault in (*own.faults(row), *common.negative_faults(row, "quantity"))
-    )
-    refuse_any(
-        common.overlap_faults(
-            rows, lambda row: (own.of(row).pk, row["direction"], row["account"].code)
-        )
-    )
+    common.refuse_bad_rows(rows, own, amounts=["quantity"], once_for=["direction", "account"])
     points = {own.of(row) for row in rows}
     now = common.take_turn(points, now)
     owners = _owners(rows, points)
@@ -64,46 +54,33 @@ def load_nominations(rows: Rows, actor: Actor, *, now: datetime | None = None) -
     window = from_now_on(now)
     stated = (_nominated(row, own.of(row), owners) for row in rows)
     ahead = [cut_to_fit(each, window) for each in stated if each.period.overlaps(window)]
-    difference = _rewritten(ahead, window, now)
-
-    report = Report(
-        reading=rows.reading,
-        scope="The file replaces the nominations of the accounts and hours that it names.",
-        warnings=list(_warnings(ahead, len(rows) - len(ahead), own.by_id)),
-        unchanged=difference.unchanged,
-    )
-    common.record(
+    difference = _rewritten(ahead, now)
+    report = common.record(
         Load.Kind.NOMINATIONS,
+        rows,
         points,
-        report,
-        added=difference.added,
-        removed=difference.removed,
-        describe=lambda each: _describe(each, own.by_id),
+        difference,
+        scope="The file replaces the nominations of the accounts and hours that it names.",
+        describe=partial(_describe, own.by_id),
         actor=actor,
         now=now,
     )
+    report.warnings += _warnings(ahead, len(rows) - len(ahead), own.by_id)
     hours = changes.hours_of(difference.changed)
     lock_all(Lock.POINT, (place.point_id for place in hours))
     report.warnings += changes.announce(changes.Change(changes.Occasion.NOMINATIONS, hours, now))
     return report
 
 
-def _rewritten(
-    fresh: Sequence[Nominated], window: Interval, now: datetime
-) -> Difference[Nominated]:
+def _rewritten(fresh: Sequence[Nominated], now: datetime) -> Difference[Nominated]:
     if not fresh:
         return Difference()
-    periods = defaultdict(list)
-    for each in fresh:
-        periods[_whose(each)].append(each.period)
-    named = {key: united(own, window) for key, own in periods.items()}
-    standing = Nomination.objects.filter(
+    stored = Nomination.objects.filter(
         overlapping(hull(each.period for each in fresh)),
         point__in={each.point_id for each in fresh},
     )
-    return keeping.rewrite(
-        standing, Nominated, fresh, within=lambda each: named.get(_whose(each), ()), now=now
-    )
+    within = common.times_named(fresh, attrgetter("point_id", "direction", "account"))
+    return keeping.rewrite(stored, Nominated, fresh, within=within, now=now)
 
 
 def _owners(rows: Rows, points: set[Point]) -> Owners:
@@ -149,7 +126,7 @@ def _warnings(
         yield f"Nominated above what is held, which is all that counts: {some_of(list(too_high))}."
 
 
-def _describe(each: Nominated, points: Mapping[int, Point]) -> str:
+def _describe(points: Mapping[int, Point], each: Nominated) -> str:
     quantity = formats.with_unit(in_unit(each.quantity, Unit.KWH_PER_HOUR), Unit.KWH_PER_HOUR)
     return (
         f"{points[each.point_id]}, {each.account}: {quantity} {each.direction.label.lower()}, "

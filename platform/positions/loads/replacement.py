@@ -4,7 +4,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from database.bulk import batches, save_all
+from database.bulk import batches
 from database.fields import overlapping
 from edigas.codes import Availability, Direction, Unit
 from edigas.intervals import Interval
@@ -36,11 +36,6 @@ class Loaded(NamedTuple):
         quantity = per_day(self.quantity, self.unit)
         return Entry(*self[:6], quantity, self.contract, self.contracted_at)
 
-    @property
-    def holding(self) -> Holding:
-        values = dict(zip(self._fields[1:], self[1:], strict=True))
-        return Holding(start=self.period.start, end=self.period.end, **values)
-
 
 class Replacement:
     """A load at one point."""
@@ -67,14 +62,13 @@ class Replacement:
         else:
             for batch in batches(replaced):
                 there.filter(pk__in=batch).delete()
-        save_all(
-            [
-                each._replace(period=rest).holding
-                for each in replaced.values()
-                if not window.covers(each.period)
-                for rest in each.period.gaps_left_by([window])
-            ]
+        outside = (
+            each._replace(period=rest)
+            for each in replaced.values()
+            if not window.covers(each.period)
+            for rest in each.period.gaps_left_by([window])
         )
+        keeping.store(Holding, outside)
         return [cut_to_fit(each, window) for each in replaced.values()]
 
     def rebook(self) -> sales.Reloaded:

@@ -63,8 +63,8 @@ def load_list(request: Request) -> HttpResponse:
 @open_to(Audience.OPERATOR, *PARTICIPANTS)
 def nomination_list(request: Request) -> HttpResponseBase:
     query = {"gas_day": gas_day_of(timezone.now()), **request.GET.dict()}
-    standing = Nomination.objects.known().visible_to(request.actor)
-    filters = CapacityFilter(query, standing.order_by("point", "account", "direction", "start"))
+    known = Nomination.objects.known().visible_to(request.actor)
+    filters = CapacityFilter(query, known.order_by("point", "account", "direction", "start"))
     if "format" in request.GET:
         rows = (
             (n.point.tso.eic, n.point.code, n.account, n.direction, n.start, n.end,
@@ -82,8 +82,8 @@ def nomination_list(request: Request) -> HttpResponseBase:
 
 @open_to(Audience.OPERATOR, Audience.TSO)
 def tariff_list(request: Request) -> HttpResponseBase:
-    standing = Tariff.objects.known().select_related("point__tso").order_by("point", "-start", "id")
-    own = standing.filter(point__tso=request.actor.party) if request.actor.is_tso else standing
+    known = Tariff.objects.known().select_related("point__tso").order_by("point", "-start", "id")
+    own = known.filter(point__tso=request.actor.party) if request.actor.is_tso else known
     filters = TariffFilter(request.GET, own)
     if "format" in request.GET:
         rows = (

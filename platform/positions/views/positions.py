@@ -68,17 +68,17 @@ def position_page(request: Request) -> HttpResponseBase:
     period = gas_days(asked["first"], asked["first"] + timedelta(days=asked["days"] - 1))
     shipper = actor.party if actor.is_shipper else asked["shipper"]
     known_at = asked["load"].loaded_at if asked["load"] else None
-    views = listing.views_of(
+    excerpts = listing.excerpts_of(
         asked["point"], period, asked["unit"], shipper=shipper, known_at=known_at
     )
-    rows = [row for view in views for row in view.rows()]
+    rows = [row for excerpt in excerpts for row in excerpt.rows()]
     if "format" in request.GET:
         return download(request, "positions", _COLUMNS.split(), map(_cells, rows))
     context = {
         "filters": filters,
         "point": asked["point"],
         "known_at": known_at,
-        "charts": [chart_of(view) for view in views],
+        "charts": [chart_of(excerpt) for excerpt in excerpts],
         "page": page_of(request, rows, size=_ROWS_A_PAGE),
     }
     return render(request, "positions/positions.html", context)

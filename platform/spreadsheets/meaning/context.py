@@ -127,8 +127,8 @@ class Context:
                 if not zone_named(text):
                     self._refuse(f"{changes} Only a time zone may follow the name.")
             elif text and not (measure and _is_measure(measure, text)):
-                advice = f"Write the figures in full; only their {measure} may follow."
-                self._refuse(f"{changes} {advice}")
+                may_follow = f"only their {measure}" if measure else "nothing"
+                self._refuse(f"{changes} Write the figures in full; {may_follow} may follow.")
 
     def _take_column(self, at: int, values: list[str]) -> None:
         heading = squashed(self.header.headings.get(at, ""))

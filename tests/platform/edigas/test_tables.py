@@ -11,8 +11,9 @@ from edigas import Identifier, Interval
 from edigas.codes import CodingScheme, DocumentCode, Indicator, Role, Status
 from edigas.documents.acknowledgement import RejectedPoint, StatedReason
 from edigas.documents.bid import Upgrade
-from edigas.documents.results import BiddingRound, BidResult, TsoSide, UpgradeResult
+from edigas.documents.result_parts import BiddingRound, BidResult, TsoSide, UpgradeResult
 from edigas.documents.specification import SpecifiedCapacity, SpecifiedPeriod
+from edigas.rules import account_named
 from tests.support import documents as make
 from tests.support.codes import PLATFORM, POINT, TSO, A, B, eic
 
@@ -292,3 +293,9 @@ def test_the_code_list_decides_what_accepts(reasons, at_a_point, is_positive):
     points = () if at_a_point is None else (point,)
     answer = acknowledgement(reasons=stated(reasons), rejected_points=points)
     assert answer.is_positive == is_positive
+
+
+def test_an_account_that_only_looks_like_an_eic_is_the_tsos_own():
+    code = "10YDE-VE-------2"
+    assert account_named(code).scheme is CodingScheme.EIC
+    assert account_named(code.replace("-", "–")).scheme is CodingScheme.TSO
