@@ -14,6 +14,8 @@ from dataclasses import dataclass
 from django.db import OperationalError, connection
 from psycopg.errors import LockNotAvailable
 
+from database.sql import rows_of
+
 PATIENCE_SECONDS = 0.25
 # Once a wait has been in vain, this process waits for that lock only so often.
 _SECONDS_BETWEEN_WAITS = 1
@@ -55,12 +57,8 @@ class Wanted:
             cursor.execute("SET LOCAL lock_timeout = %s", usual)
 
     def _call(self, function: str) -> object:
-        with connection.cursor() as cursor:
-            cursor.execute(
-                f"SELECT {function}{'_shared' * self.shared}(%s, %s)",
-                [int(self.kind), self.number],
-            )
-            return cursor.fetchone()[0]
+        query = f"SELECT {function}{'_shared' * self.shared}(%(kind)s, %(number)s)"
+        return rows_of(query, kind=int(self.kind), number=self.number)[0][0]
 
 
 class Busy(OperationalError):

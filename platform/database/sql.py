@@ -1,5 +1,5 @@
 """Plain SQL, for the few queries that every bid runs: the ORM takes longer to build them than
-the database takes to answer."""
+the database takes to answer, and PostgreSQL longer to plan them than to run them."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -16,7 +16,13 @@ def rows_of(query: str, **parameters: Any) -> list[tuple[Any, ...]]:
     for name, value in parameters.items():
         if isinstance(value, datetime):
             parameters[name] = connection.ops.adapt_datetimefield_value(value)
-    with connection.cursor() as cursor:
+    return _run(query, parameters)
+
+
+def _run(query: str, parameters: Any) -> list[tuple[Any, ...]]:
+    database: Any = connections[DEFAULT_DB_ALIAS]
+    is_postgres = database.vendor == "postgresql"
+    with database.preparing_cursor() if is_postgres else database.cursor() as cursor:
         cursor.execute(query, parameters)
         return list(cursor.fetchall())
 
@@ -55,9 +61,7 @@ def insert(row: M) -> M:
     model: type = type(row)
     (query, fields), database = _insertion(model), connections[DEFAULT_DB_ALIAS]
     values = [field.get_db_prep_save(getattr(row, field.attname), database) for field in fields]
-    with database.cursor() as cursor:
-        cursor.execute(query, values)
-        ((row.pk,),) = cursor.fetchall()
+    ((row.pk,),) = _run(query, values)
     row._state.adding, row._state.db = False, DEFAULT_DB_ALIAS
     return row
 

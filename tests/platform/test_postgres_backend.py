@@ -1,5 +1,5 @@
 import time
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import pytest
@@ -7,6 +7,7 @@ from django.db import OperationalError, connection
 
 from capacity_platform import storage
 from tests.support.relay import Relay
+from tests.support.servers import PgBouncer
 
 pytestmark = [pytest.mark.postgres, pytest.mark.usefixtures("db")]
 
@@ -54,3 +55,22 @@ def test_the_lock_timeout_holds_in_and_out_of_a_transaction(postgres, query, lim
         assert ask(database, "SELECT current_setting('lock_timeout')") == limit
         begin(database)
         assert ask(database, "SELECT current_setting('lock_timeout')") == limit
+
+
+@pytest.mark.parametrize(("is_pooled", "prepared"), [(False, 1), (True, 0)])
+def test_queries_are_prepared_only_on_a_direct_connection(postgres, is_pooled, prepared):
+    with ExitStack() as stack:
+        server = (
+            stack.enter_context(closing(PgBouncer(postgres, pool_size=1)))
+            if is_pooled
+            else postgres
+        )
+        database = stack.enter_context(connected(server.port))
+        begin(database)
+        database.in_atomic_block = True
+        for number in range(3):
+            with database.preparing_cursor() as cursor:
+                cursor.execute("SELECT %s + 1", [number])
+                assert cursor.fetchall() == [(number + 1,)]
+        assert ask(database, "SELECT count(*) FROM pg_prepared_statements") == prepared
+        database.in_atomic_block = False

@@ -5,8 +5,9 @@ from typing import Any
 
 import psycopg
 from django.db.backends.postgresql import base
+from django.db.backends.utils import CursorWrapper
 
-from database.postgres.driver import Connection, Cursor, Limits
+from database.postgres.driver import Connection, Cursor, Limits, PreparingCursor
 
 
 class DatabaseWrapper(base.DatabaseWrapper):
@@ -19,6 +20,16 @@ class DatabaseWrapper(base.DatabaseWrapper):
         connection = Connection.connect(**{**conn_params, "cursor_factory": Cursor})
         connection.limits = Limits(**self.settings_dict["LIMITS"])
         return connection
+
+    def preparing_cursor(self) -> CursorWrapper:
+        """The server keeps each query's plan for the session, so never behind a pooler.
+
+        Outside a transaction, a statement has to bring its limits along, and cannot be prepared.
+        """
+        with self.wrap_database_errors:
+            if not self.in_atomic_block or self.connection.is_pooled:
+                return self.cursor()
+            return self._prepare_cursor(PreparingCursor(self.connection))
 
     def _start_transaction_under_autocommit(self) -> None:
         # At this level, what is read after a lock includes the work of whoever held it before.

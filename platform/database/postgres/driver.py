@@ -34,6 +34,11 @@ class Limits:
 class Connection(psycopg.Connection):
     limits = Limits({}, answer_seconds=None)
 
+    @cached_property
+    def is_pooled(self) -> bool:
+        """A pooler makes up the process id that it gives a client, as its server may change."""
+        return self.execute("SELECT pg_backend_pid()").fetchone() != (self.info.backend_pid,)
+
     def wait(self, *args: Any, **kwargs: Any) -> Any:
         kwargs.setdefault("timeout", self.limits.answer_seconds)
         try:
@@ -58,3 +63,13 @@ class Cursor(psycopg.ClientCursor):
             self.nextset()
             return self
         return super().execute(query, params, **options)
+
+
+class PreparingCursor(psycopg.Cursor):
+    def execute(self, query: Any, params: Any = None, **options: Any) -> Self:
+        # Left on, it would have psycopg remember the text of every other query too, however large.
+        self.connection.prepare_threshold = 0
+        try:
+            return super().execute(query, params, **options)
+        finally:
+            self.connection.prepare_threshold = None
