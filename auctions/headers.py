@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from datetime import datetime
-from itertools import chain
 from typing import Any
 
 from django.conf import settings
@@ -10,7 +9,7 @@ from django.conf import settings
 from auctions.models import Auction
 from edigas.codes import DocumentCode
 from exchange.inbound.handlers import from_platform
-from exchange.outbound import outbox
+from exchange.outbound.numbering import Versions
 from registry.models import Participant
 
 # These follow a specification to the same shipper, which may want to tell them apart by name.
@@ -21,22 +20,35 @@ def series_name(auction: Auction, recipient: Participant) -> str:
     return f"A{auction.pk}-{recipient.eic}"
 
 
-def headers_for(
-    auction: Auction, code: DocumentCode, recipients: Iterable[Participant], now: datetime
-) -> list[tuple[Participant, dict[str, Any]]]:
-    names = {
-        each: _possible_names(auction, code, each)
-        for each in sorted(recipients, key=lambda each: each.pk)
-    }
-    versions = outbox.next_versions(settings.PLATFORM_EIC, code, [*chain(*names.values())])
-    common = {"code": code, "created_at": now, "validity": auction.period}
-    headers = []
-    for recipient, possible in names.items():
+def by_id(recipients: Iterable[Participant]) -> list[Participant]:
+    return sorted(recipients, key=lambda each: each.pk)
+
+
+class Headers:
+    """For the next documents to these recipients."""
+
+    def __init__(self, auction: Auction, recipients: Iterable[Participant], now: datetime) -> None:
+        self._auction, self._now = auction, now
+        names = {
+            name
+            for each in recipients
+            for code in _NAMED_APART
+            for name in _possible_names(auction, code, each)
+        }
+        self._versions = Versions(settings.PLATFORM_EIC, names)
+
+    def of(self, code: DocumentCode, recipient: Participant) -> dict[str, Any]:
+        possible = _possible_names(self._auction, code, recipient)
         # A series that has begun keeps its name, whatever its recipient has chosen since.
-        name = max(possible, key=versions.__getitem__)
-        naming = {"identification": name, "version": versions[name]}
-        headers.append((recipient, {**naming, **common, **from_platform(recipient)}))
-    return headers
+        name = max(possible, key=lambda each: self._versions.next(code, each))
+        return {
+            "identification": name,
+            "version": self._versions.next(code, name),
+            "code": code,
+            "created_at": self._now,
+            "validity": self._auction.period,
+            **from_platform(recipient),
+        }
 
 
 def _possible_names(auction: Auction, code: DocumentCode, recipient: Participant) -> list[str]:

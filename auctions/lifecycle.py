@@ -43,9 +43,10 @@ def advance(auction: Auction, now: datetime) -> None:
     are_bids_in = auction.state == State.OPEN and _are_all_bids_in(auction, now)
     if are_bids_in and not auction.rules.goes_on(now):
         closing.finish(auction, State.CLOSED, now)
-    if auction.is_finished and now >= auction.end:
+    if not auction.is_finished:
+        auction.save()
+    elif now >= auction.end:
         security.release_all(auction, now)
-    auction.save()
     schedule_next(auction, now)
 
 

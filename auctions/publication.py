@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from auctions import emails
-from auctions.headers import headers_for
+from auctions.headers import Headers, by_id
 from auctions.models import Auction
 from auctions.results.documents import cancellations
 from edigas.codes import DocumentCode
@@ -20,12 +20,12 @@ def announce(auction: Auction, *, amending: Auction | None = None, now: datetime
     audience = {shipper for shipper in concerned if not shipper.is_suspended}
     dropped = set(auction.informed.all()) - audience
     auction.informed.set(audience)
-    capacity = _capacity(auction)
+    capacity, headers = _capacity(auction), Headers(auction, audience, now)
     specifications = [
         outbox.Outgoing(
             shipper,
             AuctionSpecification(
-                **header,
+                **headers.of(DocumentCode.AUCTION_SPECIFICATION, shipper),
                 tso=auction.tso.identifier,
                 auction_period=auction.auction_period,
                 mechanism=auction.mechanism,
@@ -33,9 +33,7 @@ def announce(auction: Auction, *, amending: Auction | None = None, now: datetime
                 capacity=capacity,
             ),
         )
-        for shipper, header in headers_for(
-            auction, DocumentCode.AUCTION_SPECIFICATION, audience, now
-        )
+        for shipper in by_id(audience)
     ]
     outbox.send([*specifications, *cancellations(amending or auction, dropped, now)], now=now)
     emails.announce(auction, is_amended=amending is not None, now=now)

@@ -19,6 +19,7 @@ from exchange.inbound import intake
 from exchange.inbound.handlers import to_platform
 from exchange.models import Message
 from exchange.outbound import outbox
+from exchange.outbound.numbering import Versions
 from exchange.outbound.relaying import relayed
 from positions import book
 from positions.ceilings import Ceiling
@@ -153,12 +154,13 @@ def _letters(
         each: writing.BROADCAST_NAME.format(number=curtailment.pk, eic=each.eic)
         for each in draft.told
     }
-    versions = outbox.next_versions(curtailment.tso.eic, curtailment.code, names.values())
+    versions = Versions(curtailment.tso.eic, names.values())
     for recipient, said in draft.told.items():
         if curtailment.addressee:
             outgoing = relayed(version.message, to=recipient)
         else:
-            header = {"identification": names[recipient], "version": versions[names[recipient]]}
+            name = names[recipient]
+            header = {"identification": name, "version": versions.next(curtailment.code, name)}
             header |= to_platform(curtailment.tso) | _addressed_to(recipient)
             outgoing = outbox.Outgoing(recipient, _document(draft, said, recipient, **header))
         document = outgoing.document

@@ -1,11 +1,13 @@
 """Bid security: credit that a bid ties up, where its TSO asks for that."""
 
+from collections.abc import Collection, Mapping
 from datetime import datetime
 from decimal import ROUND_UP, Decimal
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
-from auctions.models import Allocation, Auction, Bid
+from auctions.clearing.values import Award
+from auctions.models import Auction, Bid
 from credit import moves, uses
 from credit.models import Use
 from edigas.gas_days import gas_day_of
@@ -55,21 +57,20 @@ def secure(bid: Bid, quantity: Decimal, *, now: datetime) -> None:
         )
 
 
-def release_losers(auction: Auction, now: datetime) -> set[int]:
+def release_losers(
+    auction: Auction, bids: Collection[Bid], awards: Mapping[int, Award], now: datetime
+) -> set[int]:
     """Returns the ids of the shippers who gave security, unless that stays sealed for good."""
-    if not auction.security_percent:
+    secured = {bid: bid.security_id for bid in bids if bid.security_id}
+    winners = {bid for bid in bids if bid.pk in awards and awards[bid.pk].quantity}
+    if not auction.rules.bids_add_up:
+        sellers = {bid.shipper_id for bid in winners}
+        winners = {bid for bid in bids if bid.shipper_id in sellers}
+    if lost := [use_id for bid, use_id in secured.items() if bid not in winners]:
+        uses.release(tso=auction.tso, use_ids=lost, now=now)
+    if not (secured and auction.has_result):
         return set()
-    secured = auction.bids.exclude(security=None)
-    awarded = Allocation.objects.filter(bid__auction=auction).exclude(quantity=ZERO)
-    winners = (
-        Q(pk__in=awarded.values("bid"))
-        if auction.rules.bids_add_up
-        else Q(shipper__in=awarded.values("bid__shipper"))
-    )
-    uses.release(tso=auction.tso, use_ids=_securities(secured.exclude(winners)), now=now)
-    if not auction.has_result:
-        return set()
-    for use in moves.unseal(tso=auction.tso, use_ids=_securities(secured), now=now):
+    for use in moves.unseal(tso=auction.tso, use_ids=secured.values(), now=now):
         alerts.raise_alert(
             to=[auction.tso, use.shipper],
             subject=f"No limit covers the security of {use.shipper} in auction {auction.pk}",
@@ -80,7 +81,7 @@ def release_losers(auction: Auction, now: datetime) -> set[int]:
             cause=UNCOVERED.of(use),
             now=now,
         )
-    return set(secured.values_list("shipper", flat=True))
+    return {bid.shipper_id for bid in secured}
 
 
 def release_all(auction: Auction, now: datetime) -> None:

@@ -23,7 +23,7 @@ from registry.models import Point
 
 def _covered(auction: Auction, bids: Collection[Bid], live: Sequence[Offer]) -> cover.Covered:
     """Holdings may have fallen since the bids were checked against them."""
-    if not (auction.rules.is_sealed and Point.objects.get(pk=auction.point_id).has_holdings):
+    if not (auction.rules.is_sealed and auction.point.has_holdings):
         return {}
     return auction.rules.covered(bids, live, exposure.cover(auction, bids))
 
@@ -33,6 +33,7 @@ def finish(auction: Auction, state: Auction.State, now: datetime) -> None:
     asked_at = timezone.now()
     exposure.take_turn_to_sell(auction)
     now += timezone.now() - asked_at  # It finishes after the wait.
+    auction.point = Point.objects.get(pk=auction.point_id)  # As it is under the lock.
     bids = {bid.pk: bid for bid in auction.bids.all()}
     result, held = None, []
     if state == Auction.State.CLOSED or auction.bought:
@@ -46,9 +47,11 @@ def finish(auction: Auction, state: Auction.State, now: datetime) -> None:
     auction.save()
     _announce(changes.Occasion.AUCTION_FINISHED, auction, now)
 
-    secured_shippers = security.release_losers(auction, now)
     outbox.send(documents.results(auction, result, held, bids, now), now=now)
     emails.report_result(auction, now=now)
+    # Last, since closings at the TSO's other points wait for its credit from here on.
+    awards = result.awards if result else {}
+    secured_shippers = security.release_losers(auction, bids.values(), awards, now)
     if secured_shippers:
         with suppress(reports.NothingToReport):
             reports.send_report(tso=auction.tso, shipper_ids=secured_shippers, now=now)

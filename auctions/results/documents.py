@@ -1,7 +1,7 @@
 """Results (AUCRES): a bidder's own, the market's totals, and everything for the TSO."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -9,7 +9,7 @@ from typing import Any
 
 from auctions.clearing import clock
 from auctions.clearing.values import Result
-from auctions.headers import headers_for
+from auctions.headers import Headers, by_id
 from auctions.models import Auction, Bid
 from auctions.results.rounds import allocation, rounds_of, status_of
 from edigas.codes import (
@@ -72,35 +72,26 @@ def results(
         "tso_contract_reference": auction.contract_reference,
         "rounds": rounds,
     }
+    parts = [
+        *((DocumentCode.OWN_RESULTS, each, own_part(each)) for each in by_id(bidders.values())),
+        *((DocumentCode.AGGREGATED_RESULTS, each, totals) for each in by_id(market)),
+        (DocumentCode.DETAILED_RESULTS, auction.tso, detail),
+    ]
+    headers = Headers(auction, [*market, auction.tso], now)
     return [
-        *(
-            Outgoing(bidder, AuctionResults(**header, **body, **own_part(bidder)))
-            for bidder, header in headers_for(
-                auction, DocumentCode.OWN_RESULTS, bidders.values(), now
-            )
-        ),
-        *(
-            Outgoing(shipper, AuctionResults(**header, **body, **totals))
-            for shipper, header in headers_for(
-                auction, DocumentCode.AGGREGATED_RESULTS, market, now
-            )
-        ),
-        *(
-            Outgoing(tso, AuctionResults(**header, **body, **detail))
-            for tso, header in headers_for(
-                auction, DocumentCode.DETAILED_RESULTS, [auction.tso], now
-            )
-        ),
+        Outgoing(recipient, AuctionResults(**headers.of(code, recipient), **body, **part))
+        for code, recipient, part in parts
     ]
 
 
 def cancellations(
-    auction: Auction, shippers: Iterable[Participant], now: datetime
+    auction: Auction, shippers: Collection[Participant], now: datetime
 ) -> list[Outgoing]:
     """For shippers who are no longer invited."""
+    headers, code = Headers(auction, shippers, now), DocumentCode.AGGREGATED_RESULTS
     return [
-        Outgoing(shipper, AuctionResults(**header, **_body(auction, None, now)))
-        for shipper, header in headers_for(auction, DocumentCode.AGGREGATED_RESULTS, shippers, now)
+        Outgoing(shipper, AuctionResults(**headers.of(code, shipper), **_body(auction, None, now)))
+        for shipper in by_id(shippers)
     ]
 
 

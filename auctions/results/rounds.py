@@ -1,12 +1,13 @@
 """An auction's rounds and bids, as an AUCRES lists them for the TSO."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
 from auctions.clearing import clock
 from auctions.clearing.values import Result
 from auctions.models import Auction, Bid
+from database.bulk import batches
 from edigas.codes import Indicator, Status
 from edigas.documents.bid import AuctionBid
 from edigas.documents.result_parts import BiddingRound, BidResult
@@ -35,7 +36,7 @@ def rounds_of(
     bids: Mapping[int, Bid],
     bidders: Mapping[int, Participant],
 ) -> tuple[BiddingRound, ...]:
-    rules, accounts = auction.rules, _accounts_named_in(auction)
+    rules, accounts = auction.rules, _accounts_named_in(bids.values())
 
     def listed(key: int, quantity: Decimal, *, is_decisive: bool) -> BidResult:
         bid, allocated = bids[key], result.awards[key].quantity if is_decisive else ZERO
@@ -84,6 +85,11 @@ def _uniform_terms(bid: Bid) -> dict[str, Any]:
     return {"price": bid.price, "minimum_quantity": bid.minimum, "minimum_bundled": UNBUNDLED}
 
 
-def _accounts_named_in(auction: Auction) -> dict[int, dict[str, Any]]:
-    named = auction.bids.exclude(account="").values_list("pk", "message__content")
+def _accounts_named_in(bids: Iterable[Bid]) -> dict[int, dict[str, Any]]:
+    naming = [bid.pk for bid in bids if bid.account]
+    named = [
+        row
+        for ids in batches(naming)
+        for row in Bid.objects.filter(pk__in=ids).values_list("pk", "message__content")
+    ]
     return {key: read_as(AuctionBid, bytes(content)).account_fields for key, content in named}

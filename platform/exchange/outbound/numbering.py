@@ -24,18 +24,22 @@ _ONE_ID = timedelta(milliseconds=1)
 _ID = re.compile(r"\d+", re.ASCII)
 
 
-def next_versions(issuer: str, code: str, identifications: Collection[str]) -> dict[str, int]:
-    if not identifications:
-        return {}
-    sent = Message.objects.filter(
-        way=Message.Way.OUT, issuer=issuer, document_code=code, identification__in=identifications
-    )
-    rows = sent.values_list("identification").annotate(Max("version"), Max("id"))
-    latest = {name: (version, pk) for name, version, pk in rows}
-    restores = list(Restore.objects.all())
-    return {
-        name: _after(*latest.get(name, (0, _id_in(name))), restores) for name in identifications
-    }
+class Versions:
+    """How far these series of an issuer have got, under any document code."""
+
+    def __init__(self, issuer: str, identifications: Collection[str]) -> None:
+        sent = Message.objects.filter(
+            way=Message.Way.OUT, issuer=issuer, identification__in=identifications
+        )
+        rows = sent.values_list("document_code", "identification").annotate(
+            Max("version"), Max("id")
+        )
+        self._latest = {(code, name): (version, pk) for code, name, version, pk in rows}
+        self._restores = list(Restore.objects.all()) if identifications else []
+
+    def next(self, code: str, identification: str) -> int:
+        unsent = 0, _id_in(identification)
+        return _after(*self._latest.get((code, identification), unsent), self._restores)
 
 
 def version_after(version: int, *, sent_at: datetime) -> int:

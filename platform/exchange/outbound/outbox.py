@@ -1,6 +1,6 @@
 """Documents to send are stored in the transaction that gives rise to them."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -12,7 +12,7 @@ from edigas.faults import Fault
 from edigas.reading import AnyDocument
 from exchange.jobs import waking
 from exchange.models import Agreement, Delivery, Message, Transmission
-from exchange.outbound import horizon, numbering
+from exchange.outbound import horizon
 from exchange.outbound.rendering import rendered
 from registry.models import Participant
 
@@ -60,10 +60,6 @@ def queue_for_new_addresses(message: Message, *, now: datetime, urgent: bool) ->
     used = set(message.deliveries.values_list("transport", flat=True))
     new = [each for each in transports_to(message.participant) if each not in used]
     _queue([_delivery(message, message.participant, each, now=now, urgent=urgent) for each in new])
-
-
-def next_versions(issuer: str, code: str, identifications: Collection[str]) -> dict[str, int]:
-    return numbering.next_versions(issuer, code, identifications)
 
 
 def mark_collected(message: Message) -> None:
