@@ -80,9 +80,8 @@ def _figures(
     ceiling: Ceiling, standing: Standing, unit: Unit
 ) -> tuple[Unit, Decimal | None, Held, Held, Decimal]:
     rule = ceiling.rule
-    before, after = standing.usable_without(ceiling.source), standing.usable
-    if ceiling.demands is not None:
-        before, after = (standing.demand(each, ceiling.demands) for each in (before, after))
+    before = standing.wanted(standing.usable_without(ceiling.source), ceiling)
+    after = standing.wanted(standing.usable, ceiling)
     ordered = in_unit(total(rule.totals.values()), unit) if rule.totals else None
     left = after.sum.total if standing.owners else total(rule.stated.values())
     return unit, ordered, before.sum.in_unit(unit), after.sum.in_unit(unit), in_unit(left, unit)

@@ -225,7 +225,7 @@ def is_needed(ceiling: Ceiling, standing: Standing) -> bool:
         total(each.rule.totals.values()) == capacity
         for each in standing.ceilings
         if each.source != ceiling.source and each.rule.totals
-        if not (each.is_quiet or each.rule.shipper_id) and each.demands is None
+        if not (each.is_quiet or each.rule.shipper_id or standing.goes_by_nominations(each.rule))
     )
     if is_cut_already and standing.usable_without(ceiling.source).sum.total <= capacity:
         return False

@@ -11,6 +11,7 @@ from edigas.codes import Unit
 from edigas.gas_days import MARKET_ZONE
 from edigas.intervals import Interval
 from positions import book
+from positions.ceilings import Basis
 from positions.ranks import UNDATED, filled
 from positions.sweep import Layer, Standing
 from registry.models import Point
@@ -57,10 +58,13 @@ def _sentences(account: str, layer: Layer, standing: Standing, unit: Unit) -> It
     ):
         yield "The TSO has set this figure itself."
     elif after.total_of(account) < before.total_of(account):
+        # A figure is explained by how it was worked out, whatever has been nominated since.
         if ceiling.demands is not None:
             before = standing.demand(before, ceiling.demands)
             demand = formats.with_unit(in_unit(before.total_of(account), unit), unit)
             yield f"It goes by nominations, and you count with {demand}."
+        elif ceiling.rule.basis is Basis.NOMINATIONS:
+            yield "Nobody had nominated, so it went by what was held."
         served = ", ".join(_ranks(account, Layer(ceiling, before, after), standing))
         yield f"Your {served}."
     if account in ceiling.told_less:

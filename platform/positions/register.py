@@ -128,9 +128,7 @@ def _losses(standing: Standing) -> dict[tuple[str, Availability], list[_Loss]]:
 
 
 def _taken_by(layer: Layer, standing: Standing) -> Iterator[tuple[str, Availability, Decimal]]:
-    ceiling, before, after = layer
-    if standing.goes_by_nominations(ceiling.rule):
-        before = standing.demand(before, ceiling.demands or {})
+    before, after = standing.wanted(layer.before, layer.ceiling), layer.after
     for availability, had, has in (
         (Availability.FIRM, before.firm, after.firm),
         (Availability.INTERRUPTIBLE, before.interruptible, after.interruptible),

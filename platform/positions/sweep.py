@@ -101,6 +101,12 @@ class Standing:
             {a: max(nominated.get(a, ZERO), cut_from.get(a, ZERO)) for a in self.owners}
         )
 
+    def wanted(self, parts: Parts, ceiling: Ceiling) -> Parts:
+        """What a loss is counted from. First nominations count at once, before any fresh shares."""
+        if self.goes_by_nominations(ceiling.rule):
+            return self.demand(parts, ceiling.demands or {})
+        return parts
+
     def holders_of(self, availability: Availability) -> frozenset[str]:
         return self.firm_holders if availability == FIRM else frozenset(self.booked.interruptible)
 

@@ -32,6 +32,7 @@ from tests.support.market import holding
 
 CONTRACTED = {model.JANUARY: JANUARY, model.MARCH: MARCH}
 SPRING, AUTUMN = "2027-03-27T23:00Z", "2027-10-30T23:00Z"
+FIRST_EXTRA_SEED = 5
 
 
 class Play:
@@ -284,7 +285,7 @@ def games():
     yield 1, SPRING, False
     yield pytest.param(4, SPRING, True, marks=pytest.mark.sqlite)
     yield 3, AUTUMN, True
-    for seed in range(5, 1 + int(os.environ.get("SEEDS", 0))):
+    for seed in range(FIRST_EXTRA_SEED, 1 + int(os.environ.get("SEEDS", 0))):
         yield seed, [SPRING, AUTUMN][seed % 2], seed % 3 > 0
 
 
@@ -304,4 +305,5 @@ def test_positions_notices_and_the_register_agree_with_the_model(
                 step()
                 clock.run()
                 play.check()
-    assert play.happened["told rightly"] and play.happened["past cut"], play.happened
+    if seed < FIRST_EXTRA_SEED:  # Those are chosen to get this far. Any other may fall short.
+        assert play.happened["told rightly"] and play.happened["past cut"], play.happened

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import lxml.html
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
@@ -12,7 +13,7 @@ from positions.models import Nomination
 from spreadsheets.writing import as_csv
 from tests.support import documents as make
 from tests.support import forms
-from tests.support.codes import POINT, A, B
+from tests.support.codes import POINT, A, B, D
 from tests.support.curtailments import (
     JANUARY,
     MARCH,
@@ -115,6 +116,34 @@ def test_hours_without_nominations_go_by_what_is_held_and_the_preview_says_so(ra
     )
     forms.submit(ranked.tso.web, shown, button="send")
     assert (told(ranked.b), told(ranked.c)) == ([(1, {"B1": [20]})], [(1, {"C1": [20, 0]})])
+
+
+def totals_on_the_board(market, number):
+    board = lxml.html.fromstring(market.tso.page(f"/curtailments/{number}/"))
+    cells = board.xpath("//*[@aria-label='Totals now and next']//td[position() > 2]")
+    return [each.text_content().removesuffix(" kWh/h") for each in cells]
+
+
+def test_first_nominations_count_at_once_and_a_notice_says_that_it_came_before(ranked, clock):
+    number = order(ranked, capacity=1300, basis="nominations").json()["curtailment"]
+    assert totals_on_the_board(ranked, number) == ["1500", "1300", "1300"]
+    clock.move(minutes=1)
+    # C and D were told 50 and 150. Of the 1200 nominated, only D's last 50 cannot flow.
+    nominate(ranked, 900, 60, 40, 200)
+    assert totals_on_the_board(ranked, number) == ["1200", "1300", "1150"]
+    (congestion,) = ranked.tso.get("congestions/")
+    assert ranked.tso.get(f"congestions/{congestion['id']}/")["interruptible_cut"] == "50"
+    (reason,) = ranked.d.get(f"notices/{Notice.objects.get(recipient__eic=D).pk}/")["reasons"]
+    assert reason.endswith(
+        "Nobody had nominated, so it went by what was held. "
+        "Your contract of 3 Mar 2027 is served at 50%."
+    )
+
+
+def test_a_cut_that_has_come_to_go_by_nominations_stands_in_for_no_total_of_rights(ranked):
+    order(ranked, capacity=1300, basis="nominations")
+    nominate(ranked, 900, 60, 40, 200)
+    assert order(ranked, reference="HELD", capacity=1300).json()["state"] == "cut"
 
 
 def test_a_load_replaces_only_its_accounts_and_hours_from_now_on(ranked, clock):
