@@ -14,7 +14,7 @@ from outages.models import Outage, OutageQuerySet
 from positions import book
 from positions.models import BookEntry
 from positions.parts import Parts
-from positions.sweep import Standing
+from positions.standings import Standing
 from positions.timeline import minute_of
 from registry.models import Participant
 from registry.quantities import ZERO, in_unit

@@ -9,11 +9,11 @@ from functools import cached_property, partial
 
 from curtailment import shares
 from curtailment.models import Curtailment, CurtailmentSettings, Misfit, Notice, Origin, Version
-from curtailment.notices import changes, figures
+from curtailment.notices import changes
 from curtailment.notices.audience import Audience
-from curtailment.notices.figures import Key, Profile
 from curtailment.notices.restoring import Restoration
 from curtailment.orders import Order, Term
+from curtailment.profiles import Key, Profile, from_json
 from curtailment.publication import Publicity
 from curtailment.steps import Step
 from edigas.codes import Reason
@@ -202,10 +202,8 @@ class Draft:
     def _last_told(self, party: Participant) -> list[Profile]:
         curtailment = self.plan.curtailment
         if party.pk == curtailment.tso_id and curtailment.pk:
-            return figures.from_json(curtailment.latest_version.figures)
-        return figures.from_json(
-            self._current[party.pk].figures if party.pk in self._current else ()
-        )
+            return from_json(curtailment.latest_version.figures)
+        return from_json(self._current[party.pk].figures if party.pk in self._current else ())
 
     def _next_for(self, party: Participant) -> changes.Next:
         plan = self.plan

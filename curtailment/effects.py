@@ -12,7 +12,7 @@ from positions import book
 from positions.ceilings import Ceiling
 from positions.parts import Held
 from positions.places import Place
-from positions.sweep import Standing
+from positions.standings import Standing
 from positions.timeline import from_now_on, joined, overlap
 from registry.models import Point
 from registry.quantities import in_unit, total

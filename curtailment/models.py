@@ -7,8 +7,8 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from curtailment.notices.figures import Profile, from_json
 from curtailment.orders import Order
+from curtailment.profiles import Profile, from_json
 from database.fields import PeriodModel, code_field, overlapping
 from edigas.codes import Direction, DocumentCode, Reason
 from edigas.faults import Refusal

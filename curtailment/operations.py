@@ -18,8 +18,8 @@ from curtailment.capcur import reading, rules
 from curtailment.drafts import Draft, Kind, Plan
 from curtailment.models import Curtailment, CurtailmentSettings, Origin
 from curtailment.notices import tracking
-from curtailment.notices.figures import Key
 from curtailment.orders import Order
+from curtailment.profiles import Key
 from curtailment.publication import Publicity
 from curtailment.stack import stack_of
 from curtailment.steps import Step

@@ -9,8 +9,9 @@ from curtailment import review
 from curtailment.capcur import writing
 from curtailment.drafts import Draft, Kind, Review
 from curtailment.models import Notice, Version
-from curtailment.notices import emails, figures, tracking
+from curtailment.notices import emails, tracking
 from curtailment.notices.changes import Next
+from curtailment.profiles import as_json
 from database.bulk import save_all
 from edigas.codes import Role
 from edigas.documents.curtailment import CapacityCurtailment
@@ -109,7 +110,7 @@ def _save(draft: Draft, message: Message, now: datetime) -> Version:
         remark=plan.remark,
         holds_from=curtailment.start if plan.kind == Kind.ISSUED else minute_of(now),
         terms=plan.order.as_json() if orders_anew else None,
-        figures=figures.as_json(own.profiles),
+        figures=as_json(own.profiles),
     )
 
 
@@ -178,7 +179,7 @@ def _letters(
                 point_names=", ".join(point_names) or curtailment.point_names,
                 is_ended=said.is_ended,
                 restores=said.restores,
-                figures=figures.as_json(said.profiles),
+                figures=as_json(said.profiles),
                 acknowledge_by=curtailment.acknowledge_by,
             ),
         )

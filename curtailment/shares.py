@@ -11,7 +11,7 @@ from datetime import datetime
 from edigas.intervals import Interval
 from positions.ceilings import Basis, Ceiling, Rule
 from positions.parts import FIRM, ByAccount, Parts
-from positions.sweep import Standing
+from positions.standings import Standing
 from registry.quantities import ZERO, in_unit, per_day, total
 
 

@@ -13,7 +13,7 @@ from edigas.intervals import Interval
 from positions.ceilings import Ceiling
 from positions.parts import ByAccount, Held, Parts
 from positions.places import Place
-from positions.sweep import Standing
+from positions.standings import Standing
 from registry.models import Point
 from registry.quantities import in_unit, total
 

@@ -1,1 +1,1 @@
-"""From the arrival of a bid to its place in the auction."""
+"""What a bid must be like, and what it ties up. `auctions.bids` takes it by these."""

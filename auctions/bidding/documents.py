@@ -1,6 +1,7 @@
-"""The AUCBID for a bid that was given without XML, on a form or in JSON."""
+"""From an AUCBID to a bid, and to an AUCBID from a bid that was given on a form or in JSON."""
 
 from datetime import datetime
+from decimal import Decimal
 from typing import Any
 
 from auctions.models import Auction, Bid
@@ -8,7 +9,23 @@ from edigas.codes import DocumentCode, Status
 from edigas.documents.bid import AuctionBid
 from edigas.reading import read_as
 from exchange.inbound.handlers import to_platform
+from registry.quantities import ZERO
 from registry.validation import own_or_eic_code
+
+
+def terms_of(document: AuctionBid, auction: Auction, round_price: Decimal | None) -> dict[str, Any]:
+    standing_price = round_price or auction.published_price or ZERO
+    return {
+        "identification": document.identification,
+        "version": document.version,
+        "bidder_reference": document.bidder_reference,
+        "account": document.account,
+        "status": Bid.Status.WITHDRAWN if document.is_withdrawal else Bid.Status.LIVE,
+        "quantity": document.quantity,
+        "minimum": document.minimum_quantity,
+        "price": standing_price if document.price is None else document.price,
+        "names_price": document.price is not None,
+    }
 
 
 def bid_in(auction: Auction, **values: Any) -> AuctionBid:

@@ -13,7 +13,7 @@ from edigas.documents.bid import AuctionBid
 from edigas.faults import Fault, Refusal, quoted
 from edigas.intervals import Interval
 from positions import book
-from positions.sweep import Positions
+from positions.standings import Positions
 from registry.models import Participant
 from registry.quantities import ZERO, in_unit, per_day, total
 from ui import formats

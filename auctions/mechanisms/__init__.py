@@ -5,8 +5,6 @@ from auctions.mechanisms.clock import AscendingClock
 from auctions.mechanisms.first_come import FirstCome
 from auctions.mechanisms.uniform import UniformPrice
 
-__all__ = ["RULES", "Rules"]
-
 RULES: dict[str, type[Rules]] = {
     each.code: each for each in (UniformPrice, AscendingClock, FirstCome)
 }

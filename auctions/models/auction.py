@@ -1,6 +1,7 @@
+from collections.abc import Mapping
 from datetime import date, datetime
 from decimal import Decimal
-from typing import TYPE_CHECKING, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, ClassVar, Literal, NamedTuple, Self
 
 from django.db import models
 from django.urls import reverse
@@ -18,7 +19,7 @@ from registry.models import Participant, Point
 from registry.quantities import ZERO, per_day
 
 if TYPE_CHECKING:
-    from auctions.mechanisms import Rules
+    from auctions.mechanisms.base import Rules
 
 _OFFERED_TO_SHIPPER = """
     SELECT a.id, a.request_id, a.mechanism, p.holdings_loaded_at IS NOT NULL
@@ -138,6 +139,8 @@ class Auction(PeriodModel):
         CANCELLED = "cancelled"
 
     UNFINISHED = (State.SCHEDULED, State.PUBLISHED, State.OPEN)
+    # Set when the app starts, since the mechanisms import these models.
+    rules_by_mechanism: ClassVar[Mapping[str, type["Rules"]]]
 
     # The latest version of the request.
     request = models.OneToOneField(Message, models.PROTECT, related_name="+")
@@ -207,9 +210,7 @@ class Auction(PeriodModel):
     @property
     def rules(self) -> "Rules":
         """All that depends on the mechanism."""
-        from auctions.mechanisms import RULES  # They work with these models.
-
-        return RULES[self.mechanism](self)
+        return self.rules_by_mechanism[self.mechanism](self)
 
     @property
     def is_finished(self) -> bool:

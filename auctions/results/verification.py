@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from auctions.bidding import taking
+from auctions.bidding.documents import terms_of
 from auctions.clearing import clock
 from auctions.clearing.values import Offer, Result
 from auctions.headers import series_name
@@ -82,7 +82,7 @@ def _live_offers(
     for stored, document in documents.items():
         if price is None or stored.round_number <= len(prices):
             round_price = prices[min(stored.round_number, len(prices)) - 1]
-            terms = taking.terms_of(document, auction, round_price)
+            terms = terms_of(document, auction, round_price)
             sender, received_at = stored.message.participant_id, stored.message.created_at
             latest[sender, terms["identification"]] = Bid(
                 pk=stored.pk, shipper_id=sender, received_at=received_at, **terms

@@ -1,5 +1,6 @@
 from typing import Any
 
+import django.db.models.deletion
 from django.db import migrations, models
 from django.utils import timezone
 
@@ -17,6 +18,7 @@ class Migration(migrations.Migration):
         ("auctions", "0002_positions"),
         ("congestion", "0001_initial"),
         ("exchange", "0002_as4_letters_and_web_processes"),
+        ("outages", "0001_initial"),
     ]
 
     operations = [
@@ -35,11 +37,27 @@ class Migration(migrations.Migration):
             name="waits_for",
             field=models.ManyToManyField(related_name="+", to="auctions.auction"),
         ),
+        migrations.AddField(
+            model_name="congestion",
+            name="notify_at",
+            field=models.DateTimeField(null=True),
+        ),
+        migrations.AddField(
+            model_name="congestion",
+            name="publishes",
+            field=models.BooleanField(default=False),
+        ),
+        migrations.AddField(
+            model_name="congestion",
+            name="reason",
+            field=models.TextField(blank=True, default="", help_text="For the public."),
+        ),
         migrations.AlterField(
             model_name="congestion",
             name="state",
             field=models.CharField(
                 choices=[
+                    ("planned", "Planned"),
                     ("buying", "Buying back"),
                     ("cut", "Cut"),
                     ("relieved", "Nothing to cut"),
@@ -51,6 +69,25 @@ class Migration(migrations.Migration):
                 default="buying",
                 max_length=10,
             ),
+        ),
+        migrations.CreateModel(
+            name="UnmailedOutage",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "outage",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="outages.outage",
+                    ),
+                ),
+            ],
         ),
         migrations.RunPython(watch_totals_with_nothing_to_cut, migrations.RunPython.noop),
     ]

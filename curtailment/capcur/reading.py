@@ -15,7 +15,7 @@ from edigas.documents.curtailment import (
 )
 from positions import book
 from positions.places import Place
-from positions.sweep import Positions
+from positions.standings import Positions
 from registry.models import Participant, Point
 from registry.quantities import in_unit, per_day
 

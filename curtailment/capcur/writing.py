@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from curtailment.notices.figures import Profile, in_one_unit
 from curtailment.orders import AdjacentAccount, Spelling, Subject
+from curtailment.profiles import Profile, in_one_unit
 from edigas.codes import Availability, Direction
 from edigas.documents.curtailment import (
     AccountCapacity,

@@ -9,7 +9,7 @@ from curtailment.orders import AdjacentAccount, Subject, Term
 from edigas.codes import Availability, Direction
 from edigas.intervals import Interval
 from positions.places import Place
-from positions.sweep import Positions
+from positions.standings import Positions
 
 
 def turned(

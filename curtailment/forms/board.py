@@ -4,8 +4,8 @@ from typing import Any
 from django import forms
 
 from curtailment.models import Curtailment, CurtailmentSettings
-from curtailment.notices.figures import Key
 from curtailment.orders import AdjacentAccount, Subject
+from curtailment.profiles import Key
 from edigas.codes import Availability, Unit
 from notation import cells
 from outages.forms import PublicityFields

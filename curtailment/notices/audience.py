@@ -6,8 +6,8 @@ from decimal import Decimal
 
 from django.db.models import Q
 
-from curtailment.notices.figures import Key, Profile, Row
 from curtailment.orders import AdjacentAccount, Order, Reach, Subject, Term, is_own_account
+from curtailment.profiles import Key, Profile, Row
 from curtailment.steps import Step
 from edigas.codes import Availability, Cause, Role
 from edigas.intervals import hull

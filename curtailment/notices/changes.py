@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 
-from curtailment.notices.figures import Key, Profile, Row, pieced_together
+from curtailment.profiles import Key, Profile, Row, pieced_together
 from edigas.codes import Direction
 from edigas.intervals import Interval
 from positions.timeline import in_force, joined, united

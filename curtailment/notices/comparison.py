@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from curtailment.models import Notice
-from curtailment.notices.figures import Profile, from_json
+from curtailment.profiles import Profile, from_json
 from edigas.codes import DocumentCode
 from edigas.intervals import hull
 from registry.models import Point

@@ -8,8 +8,8 @@ from companies import emails
 from companies.emails import Email
 from companies.models import Subscription
 from curtailment.models import Notice, Version
-from curtailment.notices import figures
 from curtailment.notices.comparison import compare
+from curtailment.profiles import Profile, Row, from_json
 from edigas.codes import Unit
 from registry.models import Participant, Point
 from ui import formats
@@ -84,18 +84,18 @@ def _for_issuer(version: Version, recipient_count: int, points: Mapping[str, Poi
     )
 
 
-def _ahead(stored: list[dict[str, Any]], version: Version) -> list[figures.Profile]:
+def _ahead(stored: list[dict[str, Any]], version: Version) -> list[Profile]:
     """Without the hours gone by, whose figures could be mistaken for those that apply."""
-    return figures.from_json(stored, since=version.holds_from)
+    return from_json(stored, since=version.holds_from)
 
 
-def _name(profile: figures.Profile) -> str:
+def _name(profile: Profile) -> str:
     if profile.availability:
         return f"{profile.availability.label.lower()} total"
     return f"account {profile.account}"
 
 
-def _line(title: str, row: figures.Row, unit: Unit) -> str:
+def _line(title: str, row: Row, unit: Unit) -> str:
     held = "" if row.before is None else f" ({formats.with_unit(row.before, unit)} held)"
     cause = f". Reason: {row.cause.label}" if row.cause else ""
     return (

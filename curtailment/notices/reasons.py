@@ -5,15 +5,15 @@ from datetime import datetime, timedelta
 from decimal import ROUND_FLOOR, Decimal
 
 from curtailment.models import Notice
-from curtailment.notices.figures import Profile
 from curtailment.orders import is_own_account
+from curtailment.profiles import Profile
 from edigas.codes import Unit
 from edigas.gas_days import MARKET_ZONE
 from edigas.intervals import Interval
 from positions import book
 from positions.ceilings import Basis
 from positions.ranks import UNDATED, filled
-from positions.sweep import Layer, Standing
+from positions.standings import Layer, Standing
 from registry.models import Point
 from registry.quantities import in_unit
 from ui import formats

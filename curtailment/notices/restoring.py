@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from decimal import Decimal
 
-from curtailment.notices.figures import Key, Profile, Row, pieced_together
 from curtailment.orders import AdjacentAccount, Reach
+from curtailment.profiles import Key, Profile, Row, pieced_together
 from curtailment.steps import Step
 from edigas.codes import Availability, Reason, Unit
 from edigas.faults import Refusal
@@ -15,7 +15,7 @@ from edigas.intervals import Interval, hull
 from positions import book
 from positions.parts import Parts
 from positions.places import Place
-from positions.sweep import Positions, Standing
+from positions.standings import Positions, Standing
 from positions.timeline import overlap
 from registry.models import Participant, Point
 from registry.quantities import exactly, in_unit

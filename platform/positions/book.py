@@ -13,8 +13,8 @@ from positions import keeping
 from positions.ceilings import Basis, Ceiling
 from positions.models import BookEntry, CeilingEntry, Holding, Nomination
 from positions.places import Place
+from positions.standings import Entry, Nominated, Positions, positions_from
 from positions.stored_ceilings import StoredCeiling, content_of
-from positions.sweep import Entry, Nominated, Positions, sweep
 from positions.timeline import joined, overlap, united
 from registry.models import Participant, Point
 from registry.quantities import ZERO
@@ -35,7 +35,7 @@ def positions(
     ceilings, nominations = [each.read() for each in stored.values()], {}
     if with_nominations or any(each.rule.basis is Basis.NOMINATIONS for each in ceilings):
         nominations = Nomination.objects.known(known_at).filter(there).rows(Nominated)
-    return sweep(period, list(entries.values()), list(nominations.values()), ceilings)
+    return positions_from(period, list(entries.values()), list(nominations.values()), ceilings)
 
 
 def holdings(
@@ -43,7 +43,9 @@ def holdings(
 ) -> Positions:
     """Some shippers' own, without regard to curtailments."""
     theirs = _there(Place(point_id, direction), period) & Q(shipper__in=shipper_ids)
-    return sweep(period, list(BookEntry.objects.known().filter(theirs).rows(Entry).values()))
+    return positions_from(
+        period, list(BookEntry.objects.known().filter(theirs).rows(Entry).values())
+    )
 
 
 def account_owners(tso: Participant, accounts: Collection[str]) -> dict[str, int]:

@@ -12,7 +12,7 @@ from enum import Enum, auto
 
 from edigas.intervals import Interval, hull
 from positions.places import Place
-from positions.sweep import Entry, Nominated
+from positions.standings import Entry, Nominated
 
 
 class Occasion(Enum):

@@ -13,7 +13,7 @@ from edigas.codes import Direction, Unit
 from edigas.intervals import Interval
 from positions import book
 from positions.models import BookEntry
-from positions.sweep import Positions, Standing
+from positions.standings import Positions, Standing
 from positions.timeline import joined
 from registry.actors import Actor
 from registry.models import Participant, Point

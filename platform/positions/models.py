@@ -121,7 +121,7 @@ class Kept(PeriodModel):
 
 
 class BookEntry(Kept):
-    """A stored `sweep.Entry`: a booking, or the deduction for a sale."""
+    """A stored `standings.Entry`: a booking, or the deduction for a sale."""
 
     shipper = models.ForeignKey(Participant, models.PROTECT, related_name="+", db_index=False)
     account = models.CharField(max_length=35, blank=True)

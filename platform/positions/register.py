@@ -19,7 +19,7 @@ from edigas.intervals import Interval
 from positions import book
 from positions.models import BookEntry, CeilingEntry
 from positions.places import Place
-from positions.sweep import Layer, Standing
+from positions.standings import Layer, Standing
 from positions.timeline import joined, minute_of
 from registry.actors import Actor
 from registry.models import Participant, Point

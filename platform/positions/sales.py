@@ -16,7 +16,7 @@ from edigas.values import plain
 from positions import keeping
 from positions.keeping import Difference
 from positions.models import BookEntry, SoldBack
-from positions.sweep import Entry
+from positions.standings import Entry
 from positions.timeline import from_now_on, in_force, joined, overlap, stretches_of
 from registry.quantities import per_day, total
 

@@ -20,7 +20,7 @@ from positions.loads import common
 from positions.loads.differences import period_in_words
 from positions.models import Load, Nomination
 from positions.places import Place
-from positions.sweep import Nominated
+from positions.standings import Nominated
 from positions.timeline import from_now_on
 from registry.actors import Actor
 from registry.imports import Kind

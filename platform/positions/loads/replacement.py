@@ -12,7 +12,7 @@ from positions import keeping, sales
 from positions.keeping import cut_to_fit
 from positions.loads.scope import Scope
 from positions.models import BookEntry, Holding
-from positions.sweep import Entry
+from positions.standings import Entry
 from registry.models import Point
 from registry.quantities import per_day
 

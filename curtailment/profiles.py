@@ -1,4 +1,4 @@
-"""A notice's figures before and after, fixed when it is sent."""
+"""What a notice says: for each account or total, its capacity over time, before and after."""
 
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence

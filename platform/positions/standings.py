@@ -166,7 +166,7 @@ class Positions:
         return bisect_right(self._stretches, period.start, key=lambda each: each[0].start) - 1
 
 
-def sweep(
+def positions_from(
     period: Interval,
     entries: Sequence[Entry],
     nominations: Sequence[Nominated] = (),

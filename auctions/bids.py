@@ -1,11 +1,10 @@
 """Taking a bid (AUCBID): placed, changed or withdrawn."""
 
 from datetime import datetime
-from decimal import Decimal
-from typing import Any
 
 from auctions import lifecycle
 from auctions.bidding import exposure, rules, security, shortfalls
+from auctions.bidding.documents import terms_of
 from auctions.bidding.lookup import named_auction
 from auctions.clearing import first_come
 from auctions.locking import locked
@@ -19,7 +18,6 @@ from edigas.faults import Refusal
 from edigas.values import plain
 from exchange import reception
 from exchange.inbound.handlers import Submission
-from registry.quantities import ZERO
 from ui import formats
 
 
@@ -66,21 +64,6 @@ def take_bid(submission: Submission[AuctionBid, int]) -> str:
     return (
         f"The bid is {'withdrawn from' if document.is_withdrawal else 'in'} auction {auction.pk}."
     )
-
-
-def terms_of(document: AuctionBid, auction: Auction, round_price: Decimal | None) -> dict[str, Any]:
-    standing_price = round_price or auction.published_price or ZERO
-    return {
-        "identification": document.identification,
-        "version": document.version,
-        "bidder_reference": document.bidder_reference,
-        "account": document.account,
-        "status": Bid.Status.WITHDRAWN if document.is_withdrawal else Bid.Status.LIVE,
-        "quantity": document.quantity,
-        "minimum": document.minimum_quantity,
-        "price": standing_price if document.price is None else document.price,
-        "names_price": document.price is not None,
-    }
 
 
 def _trade(bid: Bid, now: datetime) -> str:
