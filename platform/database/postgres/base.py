@@ -29,8 +29,8 @@ class DatabaseWrapper(base.DatabaseWrapper):
         with self.wrap_database_errors:
             if not self.in_atomic_block or self.connection.is_pooled:
                 return self.cursor()
-            wrap = self.make_debug_cursor if self.queries_logged else self.make_cursor
-            return wrap(PreparingCursor(self.connection))
+            cursor: Any = PreparingCursor(self.connection)
+        return self.make_debug_cursor(cursor) if self.queries_logged else self.make_cursor(cursor)
 
     def _start_transaction_under_autocommit(self) -> None:
         # At this level, what is read after a lock includes the work of whoever held it before.

@@ -11,7 +11,7 @@ from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Min, Q, QuerySet
+from django.db.models import Exists, Min, Q, QuerySet
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
@@ -29,6 +29,7 @@ Clock = Callable[[], datetime]
 _WORK: dict[str, Work] = {}
 _DEADLINES: set[str] = set()
 _PAUSE_WHEN_BUSY = timedelta(seconds=0.25)
+RIGHT_OF_WAY = timedelta(seconds=2)
 
 
 def register(kind: str, work: Work, *, is_deadline: bool = False) -> None:
@@ -67,27 +68,35 @@ def earliest_deadline() -> datetime | None:
     return due_at
 
 
+def not_giving_way(now: datetime) -> Q:
+    """While deadlines are being met, other work that has only just fallen due leaves them the
+    processor. Neither a deadline that is stuck nor a stream of them holds it up for longer."""
+    lately = now - RIGHT_OF_WAY
+    return Q(due_at__lte=lately) | ~Exists(_deadlines().filter(due_at__gt=lately, due_at__lte=now))
+
+
 def run_due(clock: Clock = timezone.now) -> None:
     """Everything that is due, in one thread."""
-    _run_all(Job.objects.all(), clock)
+    _run_all(lambda now: Job.objects.all(), clock)
 
 
 def meet_deadlines() -> None:
-    _run_all(_deadlines(), timezone.now)
+    _run_all(lambda now: _deadlines(), timezone.now)
 
 
 def do_other_work() -> None:
-    _run_all(Job.objects.exclude(kind__in=_DEADLINES), timezone.now)
+    others = Job.objects.exclude(kind__in=_DEADLINES)
+    _run_all(lambda now: others.filter(not_giving_way(now)), timezone.now)
 
 
 def _deadlines() -> QuerySet[Job]:
     return Job.objects.filter(kind__in=_DEADLINES)
 
 
-def _run_all(jobs: QuerySet[Job], clock: Clock) -> None:
+def _run_all(jobs_at: Callable[[datetime], QuerySet[Job]], clock: Clock) -> None:
     # A claim takes SQLite's one write lock, so look first.
-    if _claimable(jobs, clock()).exists():
-        while not waking.shutting_down.is_set() and (job := _claim(jobs, clock)):
+    if _claimable(jobs_at(clock()), clock()).exists():
+        while not waking.shutting_down.is_set() and (job := _claim(jobs_at(clock()), clock)):
             _run(job, clock)
 
 

@@ -11,7 +11,7 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
 from database.bulk import save_all
 from database.locks import Lock, lock
-from exchange.jobs import waking
+from exchange.jobs import due_work, waking
 from exchange.jobs.backoff import LONGEST
 from exchange.jobs.retries import Retries
 from exchange.logs import about
@@ -48,7 +48,7 @@ def claim(
 ) -> list[Delivery]:
     """Lease the next deliveries of up to `limit` free lanes, the urgent ones first."""
     due = pending().filter(due_at__lte=now).exclude(leased_until__gt=now)
-    if not (limit and due.exists()):
+    if not (limit and due.filter(Q(is_urgent=True) | due_work.not_giving_way(now)).exists()):
         return []
     with transaction.atomic():
         lock(Lock.DELIVERY_CLAIMS)

@@ -8,12 +8,14 @@ from functools import partial
 import pytest
 from django.db import transaction
 
+import edigas
 from auctions import lifecycle
 from auctions.models import Auction
 from database.locks import Lock, lock
 from exchange.jobs import due_work, uptime, waking
 from exchange.jobs.sweep import Sweep
 from exchange.models import Job
+from exchange.outbound import courier
 from tests.support import documents as make
 from tests.support.races import holding_lock, together
 from tests.support.servers import eventually
@@ -98,6 +100,33 @@ def test_long_jobs_cannot_take_the_threads_that_close_auctions(
         may_end.set()
         sweep.stop()
         waking.shutting_down.clear()
+
+
+def test_other_work_gives_way_to_a_deadline_for_two_seconds_but_a_curtailment_does_not(
+    transactional_db, market, clock, job, receiver
+):
+    market.a.change(endpoint=receiver.url("a"))
+    market.send(make.request())
+    clock.move(Auction.objects.get().ends_at)
+    courier.deliver_due()
+    assert len(receiver.taken("a")) == 1  # The specification had been waiting for long.
+
+    done = []
+    job(lambda key, now: done.append(key), 1)
+    market.send(make.request("NEXT"))
+    due_work.do_other_work()
+    courier.deliver_due()
+    assert (done, len(receiver.taken("a"))) == ([], 1)
+
+    market.send(make.curtailment(make.curtailed({"ACCOUNT-A": 10}), to=market.a.eic))
+    courier.deliver_due()
+    assert edigas.read(receiver.taken("a")[1]).short_name == "CAPCUR"
+
+    clock.move(make.now() + timedelta(seconds=2))
+    due_work.do_other_work()
+    courier.deliver_due()
+    assert (done, len(receiver.taken("a"))) == ([1], 3)
+    assert not Auction.objects.finished().exists()
 
 
 @on_postgres
