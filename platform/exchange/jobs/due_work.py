@@ -72,7 +72,8 @@ def not_giving_way(now: datetime) -> Q:
     """While deadlines are being met, other work that has only just fallen due leaves them the
     processor. Neither a deadline that is stuck nor a stream of them holds it up for longer."""
     lately = now - RIGHT_OF_WAY
-    return Q(due_at__lte=lately) | ~Exists(_deadlines().filter(due_at__gt=lately, due_at__lte=now))
+    pressing = _deadlines().filter(due_at__gt=lately, due_at__lte=now)
+    return Q(due_at__lte=lately) | ~Q(Exists(pressing))
 
 
 def run_due(clock: Clock = timezone.now) -> None:
