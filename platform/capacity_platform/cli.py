@@ -5,8 +5,25 @@ import os
 import sys
 from importlib import import_module
 
-from django.core.management import execute_from_command_line
+from django.core.management import BaseCommand, ManagementUtility
 from django.db import OperationalError
+
+
+class _Utility(ManagementUtility):
+    """Django's own, with the garbage collector kept away from the code, which is never garbage.
+
+    That shortens the start, each later full collection, and the exit.
+    """
+
+    def execute(self) -> None:
+        gc.disable()
+        super().execute()
+
+    def fetch_command(self, subcommand: str) -> BaseCommand:
+        command = super().fetch_command(subcommand)
+        gc.freeze()
+        gc.enable()
+        return command
 
 
 def main() -> None:
@@ -24,7 +41,7 @@ def main() -> None:
         os.environ["DJANGO_SETTINGS_MODULE"] = "capacity_platform.demo.settings"
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "capacity_platform.settings")
     try:
-        execute_from_command_line(sys.argv)
+        _Utility(sys.argv).execute()
     except OperationalError as error:
         if "--traceback" in sys.argv:
             raise
