@@ -7,6 +7,10 @@ PEER = build/as4-peer
 LOWEST = build/lowest
 GENERATOR = build/client-generator
 HAS_JAVA = $(shell command -v mvn >/dev/null && command -v javac)
+# Installs into the environment that it is given. UV=path/to/uv does that much faster than pip.
+install_into = $(if $(UV),$(UV) pip install --python $(1)/bin/python,$(1)/bin/pip install) --quiet
+# Short Java runs are over before the optimising compiler pays off.
+QUICK_JAVA = -XX:TieredStopAtLevel=1 -XX:+UseSerialGC
 BY_FILE = --dist loadfile --no-loadscope-reorder
 # The tests start Python some hundred times, and should not compile the sources each time.
 unexport PYTHONDONTWRITEBYTECODE
@@ -15,28 +19,30 @@ unexport PYTHONDONTWRITEBYTECODE
 
 install: .venv/installed
 
-.venv/installed: pyproject.toml constraints.txt
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
+	$(call install_into,.venv) --constraint constraints.txt --editable .
 	touch $@
 
-.venv/installed-dev: .venv/installed
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
-	touch $@
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
+	$(call install_into,.venv) --constraint constraints.txt --editable '.[dev]'
+	touch .venv/installed $@
 
 as4-peer: $(PEER)/Peer.class
 
 $(PEER)/Peer.class: $(wildcard tests/as4_peer/*)
 	rm -rf $(PEER)
-	mvn --batch-mode --quiet --file tests/as4_peer dependency:copy-dependencies \
-		-DoutputDirectory="$(CURDIR)/$(PEER)"
-	javac -cp '$(PEER)/*' -d $(PEER) tests/as4_peer/*.java
+	MAVEN_OPTS="$$MAVEN_OPTS $(QUICK_JAVA)" mvn --batch-mode --quiet --file tests/as4_peer \
+		dependency:copy-dependencies -DoutputDirectory="$(CURDIR)/$(PEER)"
+	javac $(addprefix -J,$(QUICK_JAVA)) -cp '$(PEER)/*' -d $(PEER) tests/as4_peer/*.java
 
 client-generator: $(GENERATOR)/installed
 
 $(GENERATOR)/installed: tests/client-generator.txt
-	$(PYTHON) -m venv --clear $(GENERATOR)
-	$(GENERATOR)/bin/pip install --quiet --requirement $<
+	$(PYTHON) -m venv --clear $(if $(UV),--without-pip) $(GENERATOR)
+	$(call install_into,$(GENERATOR)) --requirement $<
 	touch $@
 
 demo: install
@@ -45,7 +51,8 @@ demo: install
 # The pass on PostgreSQL runs beside the other, whose real processes often wait.
 test: .venv/installed-dev client-generator $(if $(HAS_JAVA),as4-peer)
 	@mkdir -p build
-	TEST_DATABASE=postgres $(BIN)/pytest --tb=short >build/postgres.log 2>&1 & postgres=$$!; \
+	TEST_DATABASE=postgres $(BIN)/pytest --numprocesses 2 $(BY_FILE) --tb=short \
+		>build/postgres.log 2>&1 & postgres=$$!; \
 	$(BIN)/pytest --numprocesses 3 $(BY_FILE) --tb=short; on_sqlite=$$?; \
 	wait $$postgres; on_postgres=$$?; \
 	echo "On PostgreSQL:"; cat build/postgres.log; \
