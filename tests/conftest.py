@@ -1,3 +1,4 @@
+import gc
 import os
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -45,6 +46,9 @@ def _is_slow(item):
 
 def pytest_collection_modifyitems(config, items):
     """`make test` runs twice: everything on SQLite, and the database's tests on PostgreSQL."""
+    for item in items:
+        if "chromium" in item.fixturenames:
+            item.add_marker("browser")
 
     def belongs(item):
         if config.getoption("fast") and _is_slow(item):
@@ -61,6 +65,10 @@ def pytest_collection_modifyitems(config, items):
     for marker in ("slow", "browser", "processes"):
         files = {item.path for item in items if item.get_closest_marker(marker)}
         items.sort(key=lambda item, files=files: item.path not in files)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # As the command does, once the code is loaded.
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -134,6 +134,7 @@ def everything_seen_by(party, auction):
 
 
 @pytest.mark.slow
+@pytest.mark.sqlite
 @pytest.mark.parametrize("mechanism", [make.UNIFORM, make.CLOCK])
 def test_nothing_gives_away_a_rivals_bid_the_invited_list_or_a_private_cap(
     market, clock, mechanism

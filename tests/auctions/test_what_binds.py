@@ -64,6 +64,7 @@ def test_after_a_step_back_every_page_shows_the_offer_that_counts(market, clock)
 
 
 @pytest.mark.slow
+@pytest.mark.sqlite
 @pytest.mark.parametrize("seed", range(8))
 def test_the_offer_on_the_page_is_the_one_that_clearing_uses(market, clock, seed):
     """Random bids, changes and withdrawals. Just before each round closes, read every page."""

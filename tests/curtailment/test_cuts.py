@@ -37,7 +37,10 @@ def test_cuts_add_up_and_firm_goes_last(capacity, accounts):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("day", "hours"), [(date(2027, 3, 27), 23), (date(2027, 10, 30), 25)])
+@pytest.mark.parametrize(
+    ("day", "hours"),
+    [(date(2027, 3, 27), 23), pytest.param(date(2027, 10, 30), 25, marks=pytest.mark.sqlite)],
+)
 def test_what_goes_out_adds_up_hour_by_hour_and_keeps_accounts_private(market, day, hours):
     start, point = edigas.gas_day(day).start, market.tso.participant.points.get(code=POINT)
     assert all(party.web and party.token for party in market.parties.values())

@@ -44,7 +44,7 @@ def test_every_document_arrives_and_takes_effect_once(postgres, redis, deploy, t
         platform.query("UPDATE exchange_delivery SET due_at = now()")  # Skips the back-off.
         return not platform.count("exchange_delivery WHERE state != 'delivered'")
 
-    eventually(all_delivered)
+    eventually(all_delivered, every=0.3)
 
     def take_it_and_kill_the_sender(message):
         partner.receipt(message)
@@ -62,7 +62,7 @@ def test_every_document_arrives_and_takes_effect_once(postgres, redis, deploy, t
         receipt = ebms.Packet(answer.headers["Content-Type"], answer.content)
         ebms.check_receipt(receipt, sent=bid, keys=partner.keys, now=make.now())
     platform.start("worker")
-    eventually(all_delivered, seconds=60)
+    eventually(all_delivered, every=0.3, seconds=60)
 
     assert sorted(each.code for each in partner.documents) == ["12G", "294", "ANA", "ANB", "AOE"]
     assert len(partner.bodies) > len(set(partner.bodies)) == len(partner.documents)

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from tests.support import documents as make
-from tests.support import needs
+from tests.support import installing, needs
 from tests.support.manual import blocks
 
 pytestmark = pytest.mark.processes
@@ -42,8 +42,10 @@ def run_the_manuals_curl_examples(demo, samples):
 
 def test_the_demo_shows_every_process_and_stays_out_of_real_data(deploy, tmp_path):
     real = tmp_path / "real.sqlite3"
-    demo = deploy(DATABASE_URL=f"sqlite:///{real}")
+    from_a_wheel = installing.install(installing.wheel(tmp_path), tmp_path)
+    demo = deploy(command=from_a_wheel, DATABASE_URL=f"sqlite:///{real}")
     demo.serve(command="demo")
+    installing.assert_serves_a_whole_page(demo, "RB-MAINTENANCE")
     demo.tokens = dict(re.findall(r"(TSO|Shipper) token +(\S+)", demo.log))
 
     def listed(route):
@@ -71,7 +73,8 @@ def test_the_demo_shows_every_process_and_stays_out_of_real_data(deploy, tmp_pat
     email, password = logins[-1]
     assert "Operations" in home_after(demo, "/accounts/login/", login=email, password=password)
     for email, _ in logins:
-        assert f'"dropdown-header">{email}' in home_after(demo, "/demo/sign-in/", email=email)
+        home = home_after(demo, "/demo/sign-in/", email=email)
+        assert re.search(rf'"dropdown-header">\s*{email}', home)
     assert len({each["point"] for each in listed("auctions")}) == 5
 
     samples = Path(re.search(r"are in (.+)", demo.log)[1])

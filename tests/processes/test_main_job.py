@@ -26,13 +26,13 @@ def test_the_official_request_is_published_on_time_and_reaches_every_shipper(
         ConnectionPntEIC=POINT,
     )
     platform = deploy(**set_up())
-    platform.load(
-        "participants", participants_file({code: receiver.url(code) for code in SHIPPERS})
-    )
-    platform.load("points", POINTS_FILE)
-    platform.register_files()
-    if "REDIS_URL" in platform.environment:
+    endpoints = {code: receiver.url(code) for code in SHIPPERS}
+    if platform.postgres_url:
+        platform.register(endpoints)
         platform.start("worker")
+    else:
+        platform.load("participants", participants_file(endpoints))  # It makes the database.
+        platform.register_files(points=POINTS_FILE)
     platform.serve()
     eventually(lambda: platform.call("GET", "/readyz").is_success)
 

@@ -13,6 +13,7 @@ from tests.support.servers import eventually, free_port
 
 pytestmark = pytest.mark.processes
 COMPOSE = needs.ROOT / "docker" / "compose.yaml"
+HEARTBEATS = "exchange_heartbeat WHERE kind"
 CHOSEN = {
     "PLATFORM_EIC": PLATFORM,
     "PLATFORM_URL": "https://capacity.example",
@@ -55,6 +56,8 @@ def test_the_compose_services_run(postgres, redis, deploy, receiver):
     for service in ("web", "worker"):
         assert not is_healthy(service)
         platform.start(*here(services[service]["command"]))
+        # Each health check starts Python, so it is not asked before there is a sign of life.
+        eventually(lambda service=service: platform.count(f"{HEARTBEATS} = '{service}'"))
         eventually(lambda service=service: is_healthy(service))
 
     platform.urls = [f"http://127.0.0.1:{port}"]

@@ -57,6 +57,7 @@ class Deployment:
         }
         self.http = httpx.Client(timeout=20, trust_env=False)
         self.tokens, self.launcher = {}, []
+        self._counter = None
 
     def obey_file_permissions(self):
         """Root does not, until it gives up that right."""
@@ -79,6 +80,10 @@ class Deployment:
         (self.folder / f"{kind}.csv").write_bytes(content)
         self.run("import_registry", kind, f"{kind}.csv")
 
+    def migrate(self):
+        """Leaves an empty database as `migrate` would, in a fraction of the time."""
+        migrated.migrate(self._database)
+
     def register(self, endpoints=None):
         """Fill an empty database with the small market. It is built once, and then copied."""
         kind = (self.command, bool(self.postgres_url))
@@ -87,7 +92,7 @@ class Deployment:
             self.tokens = dict(tokens)
             migrated.fill(self._database, copy)
         else:
-            migrated.migrate(self._database)
+            self.migrate()
             self.register_files(participants=participants_file(), points=POINTS_FILE)
             _registered[kind] = migrated.copy_of(self._database), dict(self.tokens)
         for code, url in (endpoints or {}).items():
@@ -137,7 +142,7 @@ class Deployment:
             return self.http.get(f"{url}/healthz").is_success
 
         # The demo first plays its whole market through, beside the other tests.
-        eventually(is_up, seconds=240, ignoring=httpx.TransportError)
+        eventually(is_up, seconds=240, every=0.1, ignoring=httpx.TransportError)
         if url not in self.urls:
             self.urls.append(url)
         return process
@@ -188,11 +193,21 @@ class Deployment:
             return cursor.fetchall() if cursor.description else None
 
     def count(self, rows):
-        return self.query(f"SELECT count(*) FROM {rows}")[0][0]
+        sql = f"SELECT count(*) FROM {rows}"
+        if not self.postgres_url:
+            return self.query(sql)[0][0]
+        # Tests ask this over and over, and each new connection costs PostgreSQL a process.
+        if self._counter:
+            with suppress(psycopg.OperationalError):
+                return self._counter.execute(sql, prepare=False).fetchone()[0]
+        self._counter = self.connect()
+        return self._counter.execute(sql, prepare=False).fetchone()[0]
 
     def stop(self):
         for process in list(self.processes):
             self.kill(process)
+        if self._counter:
+            self._counter.close()
 
     def check_documents_sent(self):
         sent = self.query("SELECT content FROM exchange_message WHERE way != 'in'")

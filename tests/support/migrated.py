@@ -19,9 +19,9 @@ from tests.support.servers import postgres_tool
 
 COMMAND = Path(sys.executable).with_name("capacity-platform")
 _KEPT_IN = needs.ROOT / "build" / "test-databases"
+_MIGRATIONS = "*/migrations/*.py", "platform/*/migrations/*.py"
 _DECIDED_BY = (
-    "*/migrations/*.py",
-    "platform/*/migrations/*.py",
+    *_MIGRATIONS,
     "platform/database/**/*.py",
     "platform/capacity_platform/settings.py",
     "constraints.txt",
@@ -31,6 +31,10 @@ _OURS = ("PLATFORM_", "DJANGO_", "DATABASE_URL", "REDIS_URL", "EMAIL_URL", "PYTH
 
 def clean_environment():
     return {name: value for name, value in os.environ.items() if not name.startswith(_OURS)}
+
+
+def migration_files():
+    return [path for pattern in _MIGRATIONS for path in needs.ROOT.glob(pattern)]
 
 
 def copy_of(database):

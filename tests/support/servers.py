@@ -30,7 +30,7 @@ def free_port():
         return address[1]
 
 
-def eventually(check, *, seconds=40, ignoring=()):
+def eventually(check, *, seconds=40, every=0.05, ignoring=()):
     deadline = time.monotonic() + seconds
     while True:
         try:
@@ -39,7 +39,7 @@ def eventually(check, *, seconds=40, ignoring=()):
         except ignoring as error:
             result = error
         assert time.monotonic() < deadline, f"Still {result!r} after {seconds} s"
-        time.sleep(0.05)
+        time.sleep(every)
 
 
 def postgres_tool(name, *arguments, given=None):

@@ -80,28 +80,19 @@ def test_every_route_admits_exactly_those_in_the_table(market, busy, refusals_re
     assert set(routes(get_resolver().url_patterns)) == listed
 
 
-@pytest.mark.parametrize(
-    "route",
-    [
-        "holdings",
-        "credit/uses",
-        "credit/positions",
-        "credit/limits",
-        "credit/ledger",
-        "curtailments",
-        "notices",
-    ],
-)
-def test_a_rivals_list_is_empty(market, busy, route):
-    owner, rivals = (
-        (market.a, [market.b]) if route == "notices" else (market.tso, [market.adjacent])
-    )
-    assert owner.get(f"{route}/")
-    for rival in {
-        *(each.eic for each in rivals),
-        *([] if route == "curtailments" else [market.b.eic]),
-    }:
-        assert market.parties[rival].get(f"{route}/") == []
+def test_a_rivals_list_is_empty(market, busy):
+    owners_and_rivals = {
+        "holdings": (market.tso, market.adjacent, market.b),
+        "credit/uses": (market.tso, market.adjacent, market.b),
+        "credit/positions": (market.tso, market.adjacent, market.b),
+        "credit/limits": (market.tso, market.adjacent, market.b),
+        "credit/ledger": (market.tso, market.adjacent, market.b),
+        "curtailments": (market.tso, market.adjacent),
+        "notices": (market.a, market.b),
+    }
+    for route, (owner, *rivals) in owners_and_rivals.items():
+        assert owner.get(f"{route}/"), route
+        assert not any(rival.get(f"{route}/") for rival in rivals), route
 
 
 def test_a_view_that_names_no_audience_is_closed(market, settings):

@@ -174,6 +174,7 @@ def fate_in(said, path):
 
 
 @pytest.mark.slow
+@pytest.mark.sqlite
 @pytest.mark.parametrize("samples", [requests, bids, limits, curtailments])
 def test_each_field_has_the_fate_that_the_docs_give_it(market, samples):
     load_holdings(

@@ -74,6 +74,7 @@ def test_the_routes_that_closing_waits_for_exist():
 
 
 @pytest.mark.slow
+@pytest.mark.sqlite
 def test_the_description_has_every_error_that_a_route_gives(market, busy, settings):
     printed = io.StringIO()
     call_command(

@@ -69,7 +69,12 @@ def curtail_to_half(market):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "on_5_1",
-    [(), (TSO, ADJACENT, A, B, C), (TSO, B), (ADJACENT, A, C)],
+    [
+        pytest.param((), marks=pytest.mark.sqlite),
+        pytest.param((TSO, ADJACENT, A, B, C), marks=pytest.mark.sqlite),
+        (TSO, B),
+        (ADJACENT, A, C),
+    ],
     ids=["6.1", "5.1", "mixed, TSO on 5.1", "mixed, TSO on 6.1"],
 )
 def test_awards_positions_and_credit_are_the_same(market, clock, on_5_1):

@@ -89,6 +89,7 @@ def test_no_query_string_crashes_a_page(market, busy):
 
 
 @pytest.mark.slow
+@pytest.mark.sqlite
 def test_list_pages_take_no_more_queries_for_more_rows(market, busy):
     callers = clients(market)
     lists = [
@@ -139,6 +140,7 @@ def test_errors_are_styled_for_people_and_json_for_systems(market, client):
 
 
 @pytest.mark.slow
+@pytest.mark.sqlite
 def test_the_api_description_is_valid_and_complete(db, capsys):
     call_command("spectacular", "--validate", "--fail-on-warn")
     assert "/api/v1/credit/uses/{reference}/" in capsys.readouterr().out

@@ -48,6 +48,7 @@ def test_a_participant_reads_its_messages_in_its_own_words(market):
 
 
 @pytest.mark.slow
+@pytest.mark.sqlite
 def test_a_state_has_the_name_of_its_filter_for_everyone(market, clock):
     market.send(make.request("OVER"), make.bid(A, 5, 1, auction="OVER"))
     clock.run(hours=2)

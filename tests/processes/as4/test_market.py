@@ -82,7 +82,7 @@ class Company:
         return [edigas.read(each["payload"]) for each in self.messages(code)]
 
     def receives(self, code):
-        (document,) = eventually(lambda: self.documents(code), seconds=60)
+        (document,) = eventually(lambda: self.documents(code), every=0.3, seconds=60)
         return document
 
 
@@ -145,7 +145,7 @@ def test_a_day_s_business_through_an_outage_and_a_killed_worker(
 
     eventually(lambda: platform.count("exchange_attempt WHERE outcome LIKE 'ConnectError%'"))
     shipper.open()
-    eventually(is_all_delivered)
+    eventually(is_all_delivered, every=0.3)
     assert shipper.receives("AOE").contract_reference == "SALE"
 
     # phase4 itself reads the code of our error, be it for a stranger or signed for a partner.
@@ -163,7 +163,7 @@ def test_a_day_s_business_through_an_outage_and_a_killed_worker(
     for bidder, quantity in ((shipper, 600), (rival, 400)):
         assert [reason.code for reason in bidder.receives("294").reasons] == ["01G"]
         assert [bid.allocated_quantity for bid in bidder.receives("ANA").bids] == [quantity]
-    eventually(is_all_delivered)
+    eventually(is_all_delivered, every=0.3)
 
     killed = threading.Event()
 
@@ -177,7 +177,7 @@ def test_a_day_s_business_through_an_outage_and_a_killed_worker(
     assert killed.wait(40)
     platform.query("UPDATE exchange_delivery SET leased_until = now() WHERE state = 'pending'")
     platform.start("worker")
-    eventually(is_all_delivered, seconds=60)
+    eventually(is_all_delivered, every=0.3, seconds=60)
     curtailment = shipper.receives("12G")
     lost, repeated = (arrival.body for arrival in shipper.door.arrivals["as4"][-2:])
     assert lost == repeated
@@ -187,7 +187,7 @@ def test_a_day_s_business_through_an_outage_and_a_killed_worker(
         == 1
     )
 
-    eventually(is_all_delivered)
+    eventually(is_all_delivered, every=0.3)
     for company in companies:
         sent = platform.query(
             "SELECT content FROM exchange_message m JOIN registry_participant p"
@@ -206,7 +206,7 @@ def test_a_day_s_business_through_an_outage_and_a_killed_worker(
 
     rival.meddling.append(lose_the_receipt)
     tso.send(make.curtailment(make.curtailed(firm=7), to=B))
-    assert "unsigned error EBMS:0004" in eventually(failed_attempts)[0][0]
+    assert "unsigned error EBMS:0004" in eventually(failed_attempts, every=0.3)[0][0]
     rival.receives("12G")
     eventually(lambda: platform.count("exchange_delivery WHERE state != 'delivered'") == 1)
     assert platform.count("exchange_delivery WHERE state = 'pending'") == 1
