@@ -15,7 +15,7 @@ _SPELLINGS = {
     )
     for mark, other in _OTHER_MARK.items()
 }
-_SCIENTIFIC = re.compile(r"[+-]?\d([.,])(\d+)[eE]\+(\d\d?)", re.ASCII)
+_SCIENTIFIC = re.compile(r"[+-]?\d(?:([.,])(\d+))?[eE]([+-]\d\d?)", re.ASCII)
 _MAX_LENGTH = 80
 
 
@@ -63,14 +63,17 @@ def within_range(amount: Decimal) -> Decimal:
 
 def _readings(text: str) -> dict[str, Decimal]:
     """What the text would mean under each decimal mark that fits it."""
-    tidy = "".join(map(_plain_character, text[: _MAX_LENGTH + 1])).strip()
+    if len(text) > _MAX_LENGTH:
+        return {}
+    tidy = "".join(map(_plain_character, text)).strip()
     # With fewer decimals than its exponent, a number may have lost digits.
-    if (full := _SCIENTIFIC.fullmatch(tidy)) and len(full[2]) >= int(full[3]):
-        return {full[1]: Decimal(tidy.replace(",", "."))} if len(text) <= _MAX_LENGTH else {}
+    if (full := _SCIENTIFIC.fullmatch(tidy)) and len(full[2] or "") >= int(full[3]):
+        marks = full[1] or _OTHER_MARK
+        return dict.fromkeys(marks, Decimal(tidy.replace(",", ".")))
     readings = {}
     for mark, spelling in _SPELLINGS.items():
         match = spelling.fullmatch(tidy)
-        if match and (match[2] or match[3]) and len(text) <= _MAX_LENGTH:
+        if match and (match[2] or match[3]):
             whole = re.sub(r"\D", "", match[2]) or "0"
             readings[mark] = Decimal(match[1] + whole + (f".{match[3]}" if match[3] else ""))
     return readings

@@ -82,6 +82,11 @@ def test_what_is_unclear_is_refused_with_its_cause(words):
         read(REFUSED[words])
 
 
+@pytest.mark.parametrize(("price", "meant"), [("1.25E-02", "0.0125"), ("5e-05", "0.00005")])
+def test_a_small_price_may_have_an_exponent(price, meant):
+    assert read(CLEAN.replace("1234.5", price))[0]["amount"] == Decimal(meant)
+
+
 def test_a_named_code_page_settles_the_doubt():
     assert (
         read(CLEAN.replace("Müller", "Łódź").encode("cp1250"), encoding="cp1250")[0]["name"]
