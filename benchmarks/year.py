@@ -57,7 +57,9 @@ def cut(
         point, Direction.ENTRY, period or make.days(1, DAYS), Decimal(capacity)
     )
     order = operations.order_of([total], unit=Unit.KWH_PER_HOUR, cause=Cause.PLANNED, basis=basis)
-    request = operations.Request(order=order, origin=operations.Origin.FORM, keeps_up_to_date=True)
+    request = operations.Instruction(
+        order=order, origin=operations.Origin.FORM, keeps_up_to_date=True
+    )
     actor, now = Actor("benchmark", point.tso, can_act=True), make.now()
     name = new_identification("CUR", now)
     return operations.issue(request, identification=name, actor=actor, now=now).plan.curtailment

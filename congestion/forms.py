@@ -7,11 +7,12 @@ from crispy_forms.layout import Layout
 from django import forms
 from django.http import QueryDict
 
+from auctions.mechanisms import mechanisms_with
 from congestion import buying
 from congestion.buying import BuyBack
 from congestion.models import Congestion
 from congestion.need import Need
-from curtailment.forms.board import AdviceFields
+from curtailment.forms.board import CutFields
 from edigas.codes import EURO, Cause, Direction, Mechanism, Unit
 from outages.forms import PublicityFields
 from registry.models import Participant, Point
@@ -21,11 +22,11 @@ from ui.forms import Form, digest_of, refusals_shown_on, shown_when, side_by_sid
 from ui.periods import EndField, MomentField, PeriodEntry, StartField
 from ui.pickers import Picker
 
-_CAPPED = (Mechanism.UNIFORM_PRICE, Mechanism.ASCENDING_CLOCK)
-_STARTED = (Mechanism.ASCENDING_CLOCK, Mechanism.FIRST_COME)
+_CAPPED = mechanisms_with("cap")
+_STARTED = mechanisms_with("start_price", "posted_price")
 
 
-class CongestionForm(AdviceFields):
+class CongestionForm(CutFields):
     reference = forms.CharField(max_length=35, widget=forms.HiddenInput)
     point = forms.ModelChoiceField(
         Point.objects.none(), empty_label="Choose a point", widget=Picker

@@ -30,7 +30,7 @@ class CongestionQuerySet(models.QuerySet["Congestion"]):
         return self.filter(state=Congestion.State.BUYING)
 
     def waiting(self) -> Self:
-        """For their time, or for a buy-back."""
+        """Those whose cut waits for its time, or for a buy-back."""
         return self.filter(state__in=_WAITING)
 
     def uncut(self) -> Self:
@@ -116,10 +116,6 @@ class Congestion(PeriodModel):
         return reverse("congestion:detail", args=[self.pk])
 
     @property
-    def is_buying(self) -> bool:
-        return self.state == self.State.BUYING
-
-    @property
     def is_waiting(self) -> bool:
         return self.state in _WAITING
 
@@ -183,12 +179,12 @@ class Congestion(PeriodModel):
         awaited = models.Q(pk__in=self.waits_for.values("pk")) | models.Q(pk=self.auction_id or 0)
         return list(Auction.objects.unfinished().filter(awaited))
 
-    def request(self, period: Interval | None = None) -> operations.Request:
-        """Its total, as the order of a curtailment."""
+    def instruction(self, period: Interval | None = None) -> operations.Instruction:
+        """For its curtailment."""
         total = operations.Restriction(
             self.point, self.direction, period or self.period, self.capacity
         )
-        return operations.Request(
+        return operations.Instruction(
             order=operations.order_of(
                 [total], unit=self.unit, cause=self.cause, basis=Basis(self.basis)
             ),

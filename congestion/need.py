@@ -41,9 +41,14 @@ def buy_backs_beside(congestion: Congestion) -> QuerySet[Auction]:
     return auctions.order_by("id")
 
 
+def _claimed_in(step: Step) -> Held:
+    standing = step.standing
+    return (standing.demand(standing.held, {}) if step.demand else standing.held).sum
+
+
 @dataclass(frozen=True)
 class Need:
-    """Each figure is the most at any time in the period.
+    """What is over a congestion's total. Each figure is the most at any time in the period.
 
     It goes by what is held, since that is what a buy-back lowers, and since another curtailment
     may be lifted while this total still holds. By nominations, it is the part of that asked for.
@@ -62,7 +67,7 @@ class Need:
         unit = congestion.unit
         # First, so that an auction that closes meanwhile is not missed in both.
         open_buy_backs = list(buy_backs_beside(congestion))
-        draft = operations.draft(congestion.request(), tso=congestion.tso, now=now)
+        draft = operations.draft(congestion.instruction(), tso=congestion.tso, now=now)
         return cls(draft, open_buy_backs, per_day(congestion.capacity, unit), unit)
 
     @property
@@ -71,14 +76,7 @@ class Need:
 
     @cached_property
     def _claims(self) -> list[tuple[Interval, Held]]:
-        return [
-            (
-                step.period,
-                (standing.demand(standing.held, {}) if step.demand else standing.held).sum,
-            )
-            for step in self.steps
-            for standing in [step.standing]
-        ]
+        return [(step.period, _claimed_in(step)) for step in self.steps]
 
     @property
     def held(self) -> Decimal:
@@ -141,5 +139,5 @@ class Need:
         return max(ZERO, kwh_per_day - self.kwh_per_day)
 
     def _rounded_up(self, kwh_per_day: Decimal) -> Decimal:
-        """So that buying this much is enough."""
+        """In the congestion's unit, rounded up so that buying this much is enough."""
         return abs(in_unit(-kwh_per_day, self.unit))

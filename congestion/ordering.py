@@ -61,6 +61,8 @@ def order(
         return Answer(earlier)
     if congestion.end <= now:
         raise Refusal(Reason.BAD_PERIOD, "That period is over. Give one that has not ended.")
+    if congestion.period.is_empty:
+        raise Refusal(Reason.BAD_PERIOD, "The period does not end after it starts.")
     congestion.ordered_by, congestion.ordered_at = actor.name, now
     if buy_back or congestion.notify_at:
         warnings = _announce(congestion, buy_back, actor, now)
@@ -117,15 +119,14 @@ def _digest(congestion: Congestion, buy_back: BuyBack | None) -> str:
     """Of the order as it was given, which later revisions do not change."""
     terms = (*_terms_of(congestion), *(astuple(buy_back) if buy_back else ()))
     terms += (congestion.notify_at, congestion.publishes, congestion.reason)
-    spelt = [
-        plain(each)
-        if isinstance(each, Decimal)
-        else each.timestamp()
-        if isinstance(each, datetime)
-        else str(each)
-        for each in terms
-    ]
-    return hashlib.sha256(repr(spelt).encode()).hexdigest()
+    return hashlib.sha256(repr([_spelt(each) for each in terms]).encode()).hexdigest()
+
+
+def _spelt(term: object) -> object:
+    """Alike for 3 and 3.0, and for one moment in two time zones."""
+    if isinstance(term, Decimal):
+        return plain(term)
+    return term.timestamp() if isinstance(term, datetime) else str(term)
 
 
 def _repeats(earlier: Congestion, congestion: Congestion, buy_back: BuyBack | None) -> bool:
@@ -158,9 +159,13 @@ def buy_back_first(
 def revise(*, congestion: Congestion, actor: Actor, now: datetime, **changes: Any) -> Answer:
     """`changes` has some of `Congestion.revisable_terms`."""
     _take_turn(congestion, now)
-    warnings, has_new_total = amend(congestion, changes, now), changes.keys() & _OF_THE_TOTAL
+    has_new_total = bool(changes.keys() & _OF_THE_TOTAL)
+    if has_new_total and congestion.curtailment and not _take_over_total(congestion, now):
+        message = f"{congestion.curtailment} now has other totals than this one. Revise them there."
+        raise Refusal(Reason.SEMANTIC, message)
+    warnings = amend(congestion, changes, now)
     if congestion.curtailment:
-        warnings += _revise_cut(congestion, congestion.curtailment, bool(has_new_total), actor, now)
+        warnings += _revise_cut(congestion, congestion.curtailment, has_new_total, actor, now)
     elif has_new_total and congestion.point.has_holdings:
         need = formats.with_unit(_work_out_need(congestion, now).firm_over, congestion.unit)
         if (auction := congestion.auction) and not auction.is_finished:
@@ -173,6 +178,28 @@ def revise(*, congestion: Congestion, actor: Actor, now: datetime, **changes: An
     said = ", ".join(f"{name} {value}" for name, value in changes.items())
     audit.record(actor, "Revised a congestion", f"{congestion}: {said}")
     return Answer(congestion, warnings)
+
+
+def follow_cut(curtailment: Curtailment, now: datetime) -> None:
+    """It has been revised by itself. Its congestion must not show, or send again, the old total."""
+    for congestion in Congestion.objects.filter(curtailment=curtailment):
+        if _take_over_total(congestion, now):
+            congestion.save(update_fields=[*_OF_THE_TOTAL, "unit", "cause", "basis"])
+
+
+def _take_over_total(congestion: Congestion, now: datetime) -> bool:
+    """Put its curtailment's total on it. False if that is no longer one total at its place."""
+    assert congestion.curtailment
+    order = congestion.curtailment.order
+    totals = operations.restrictions_in(order, now)
+    if [each.place for each in totals] != [(congestion.point_id, congestion.direction)]:
+        return False
+    period, term = totals[0].period, order.overall_totals[0]
+    if max(congestion.start, period.start) > now:
+        congestion.start = period.start
+    congestion.end, congestion.capacity, congestion.unit = period.end, totals[0].capacity, term.unit
+    congestion.cause, congestion.basis = order.cause or congestion.cause, order.basis
+    return True
 
 
 def amend(congestion: Congestion, changes: Mapping[str, Any], now: datetime) -> list[str]:
@@ -195,7 +222,7 @@ def amend(congestion: Congestion, changes: Mapping[str, Any], now: datetime) -> 
 def _revise_cut(
     congestion: Congestion, cut: Curtailment, has_new_total: bool, actor: Actor, now: datetime
 ) -> list[str]:
-    asked = congestion.request()
+    asked = congestion.instruction()
     if has_new_total:
         order, dropped = asked.order.after(cut.order)
         asked = replace(asked, order=order, remark=cut.remark, keeps_up_to_date=None)

@@ -59,7 +59,7 @@ def outlooks_at(outage: Outage, shipper_ids: Iterable[int], now: datetime) -> di
     start = max(outage.start, minute_of(now))
     window = Interval(start, min(outage.end, start + _LOOKED_AT))
     awaited = Congestion.objects.uncut().published_as(outage.subject).first()
-    stretches = list(_stretches(outage, awaited, window, now))
+    stretches = list(_usable_in(outage, awaited, window, now))
     until = window.end if window.end < outage.end else None
     found = {}
     for pk in shipper_ids:
@@ -73,11 +73,11 @@ def outlooks_at(outage: Outage, shipper_ids: Iterable[int], now: datetime) -> di
     return found
 
 
-def _stretches(
+def _usable_in(
     outage: Outage, awaited: Congestion | None, window: Interval, now: datetime
 ) -> Iterator[tuple[Standing, Parts]]:
     if awaited:
-        draft = operations.draft(awaited.request(window), tso=outage.tso, now=now)
+        draft = operations.draft(awaited.instruction(window), tso=outage.tso, now=now)
         yield from ((step.standing, step.usable) for step in draft.ordered_steps)
     else:
         positions = book.positions(outage.point_id, outage.direction, window)

@@ -66,7 +66,7 @@ class Choices:
 
 
 @dataclass(frozen=True)
-class _Step:
+class _Action:
     """A new congestion, a revision of these terms or, with neither, the end of one."""
 
     congestion: Congestion
@@ -87,15 +87,15 @@ def load(
 ) -> Report | None:
     """All of it or nothing. None if it would no longer do what the preview has shown."""
     # This is most of the work, so it comes before the transaction.
-    steps = _Comparison(rows, choices, actor, now).steps
-    new = [each.congestion for each in steps if each.congestion.pk is None]
+    actions = _Comparison(rows, choices, actor, now).actions
+    new = [each.congestion for each in actions if each.congestion.pk is None]
     for each in progress.counted(new, "Working out what is over"):
         ordering.estimate_need(each, now)
     with transaction.atomic(), audit.as_one(LOADED):
         found = _locked_comparison(rows, choices, actor, now)
         if not as_shown(found.report):
             return None
-        _carry_out(found.steps, {each.reference: each for each in new}, actor, now)
+        _carry_out(found.actions, {each.reference: each for each in new}, actor, now)
         audit.record(actor, LOADED, found.report)
     return found.report
 
@@ -108,22 +108,22 @@ def _locked_comparison(rows: Rows, choices: Choices, actor: Actor, now: datetime
 
 
 def _carry_out(
-    steps: Sequence[_Step], estimated: Mapping[str, Congestion], actor: Actor, now: datetime
+    actions: Sequence[_Action], estimated: Mapping[str, Congestion], actor: Actor, now: datetime
 ) -> None:
     # Each row publishes, which is last in the order of locks, so the others are taken first.
-    cuts = [each.congestion.curtailment for each in steps if each.congestion.curtailment]
+    cuts = [each.congestion.curtailment for each in actions if each.congestion.curtailment]
     lock_all(Lock.SENDER, (each.turn for each in cuts))
     lock_all(Lock.POINT, (pk for each in cuts for pk in each.point_ids))
-    for step in progress.counted(steps, "Storing rows"):
-        if step.congestion.pk is None:
-            new = estimated.get(step.congestion.reference, step.congestion)
+    for action in progress.counted(actions, "Storing rows"):
+        if action.congestion.pk is None:
+            new = estimated.get(action.congestion.reference, action.congestion)
             ordering.order(congestion=new, buy_back=None, actor=actor, now=now)
-        elif step.changes:
-            ordering.revise(congestion=step.congestion, **step.changes, actor=actor, now=now)
-        elif step.congestion.curtailment:
-            ordering.lift(congestion=step.congestion, actor=actor, now=now)
+        elif action.changes:
+            ordering.revise(congestion=action.congestion, **action.changes, actor=actor, now=now)
+        elif action.congestion.curtailment:
+            ordering.lift(congestion=action.congestion, actor=actor, now=now)
         else:
-            ordering.call_off(congestion=step.congestion, actor=actor, now=now)
+            ordering.call_off(congestion=action.congestion, actor=actor, now=now)
 
 
 class _Comparison:
@@ -133,7 +133,7 @@ class _Comparison:
         self.tso, self.choices, self.now = actor.party, choices, now
         self.points = self.tso.points_by_code()
         self.report = Report(reading=rows.reading)
-        self.steps: list[_Step] = []
+        self.actions: list[_Action] = []
         self.keeps_up_to_date = CurtailmentSettings.of(self.tso).keeps_up_to_date
         refuse_any(_row_faults(rows, self.points))
         own = Congestion.objects.filter(tso=self.tso)
@@ -181,7 +181,7 @@ class _Comparison:
             **{n: row[n] for n in ("reference", "direction", "start", "end", "capacity", "unit")},
         )
         warnings = announcing.check(new, self.now)
-        self.steps.append(_Step(new))
+        self.actions.append(_Action(new))
         self.report.added.append(f"{_described(new)}, cut sent {self._when(new.notify_at)}")
         return [*self._if_due(new), *warnings]
 
@@ -199,7 +199,7 @@ class _Comparison:
             return ["It is over or called off, so it stays as it was."] if changes else []
         revised = copy(stored)
         warnings = ordering.amend(revised, changes, self.now)
-        self.steps.append(_Step(stored, changes))
+        self.actions.append(_Action(stored, changes))
         said = (f"{name} to {self._said(value)}" for name, value in changes.items())
         self.report.changed.append(f"{_described(stored)}: {', '.join(said)}")
         if stored.curtailment and changes.keys() & {"start", "end", "capacity"}:
@@ -226,7 +226,7 @@ class _Comparison:
         if stored.auction and not stored.auction.is_finished:
             message = f"{stored.auction} is buying it back. Call it off on its own page."
             raise Refusal(Reason.SEMANTIC, message)
-        self.steps.append(_Step(stored))
+        self.actions.append(_Action(stored))
         self.report.removed.append(_described(stored))
         return [f"Its cut is lifted {_AT_ONCE}" if stored.curtailment else "It is called off."]
 

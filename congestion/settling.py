@@ -1,6 +1,7 @@
 """Cutting what is still over, at the planned time and once the buy-backs are done."""
 
 import logging
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 from django.db import InterfaceError, OperationalError, transaction
@@ -33,7 +34,7 @@ NOT_CUT = alerts.Trouble(
 
 
 def schedule(congestion: Congestion, now: datetime) -> None:
-    """Whatever becomes of the auctions, the point is down to its total in time."""
+    """Its cut is due after `notify_at` and its buy-backs, and at its start at the latest."""
     ends = [max(each.ends_at, now + _LOOK_AGAIN) for each in congestion.open_auctions()]
     congestion.state = State.PLANNED if congestion.notify_at and not ends else State.BUYING
     congestion.save(update_fields=["state"])
@@ -54,7 +55,7 @@ def settle_by_id(congestion_id: int, now: datetime) -> None:
     lock(Lock.CONGESTION, congestion.turn)
     congestion.refresh_from_db()
     actor = Actor(f"{congestion.ordered_by}, as ordered"[-300:], congestion.tso, can_act=True)
-    # After an outage, the hours gone by can no longer be cut.
+    # If the platform was down, the hours gone by can no longer be cut.
     ahead = overlap(congestion.period, from_now_on(now))
     if congestion.state == State.RELIEVED and not (congestion.curtailment or ahead.is_empty):
         # An earlier release forgot a total that had nothing to cut.
@@ -110,11 +111,10 @@ def cut_what_is_over(
 ) -> list[str]:
     """From here on its total stands in the book, even if nothing is over. Returns warnings."""
     done = operations.issue(
-        congestion.request(period),
+        replace(congestion.instruction(period), stays_quiet=quietly),
         identification=new_identification("CUR", now),
         actor=actor,
         now=now,
-        quietly=quietly,
     )
     congestion.curtailment = done.plan.curtailment
     congestion.state = State.RELIEVED if done.is_quiet else State.CUT

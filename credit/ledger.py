@@ -178,7 +178,7 @@ class Posting:
 
 
 def _name(use: Use) -> str:
-    """Within one TSO's uses. A new one has no id yet."""
+    """A key among one TSO's uses, since a new one has no id yet."""
     return f"{use.origin} {use.reference}"
 
 

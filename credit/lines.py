@@ -30,7 +30,7 @@ class Uncovered:
         self.sealed: dict[LineKey, Daily] = defaultdict(Daily)
 
     def include(self, which: Q, *, since: date) -> Self:
-        """Read that of some more lines."""
+        """Add the uncovered use of the lines that `which` selects."""
         uses = Use.objects.filter(which, uncovered_until__gt=since)
         entries = LedgerEntry.objects.filter(use__in=uses, kind__in=_UNCOVERED_KINDS)
         parts: dict[tuple, Parts] = defaultdict(list)

@@ -57,7 +57,7 @@ def follow_limits(
 
 @transaction.atomic
 def unseal(*, tso: Participant, use_ids: Collection[int], now: datetime) -> list[Use]:
-    """Those that still stand are drawn openly, even beyond the limits. Returns any with none."""
+    """Draw sealed uses openly, even beyond the limits. Returns those that no limit covers."""
     lock(Lock.CREDIT, tso.pk)
     sealed = Use.objects.filter(tso=tso, pk__in=use_ids, is_sealed=True)
     if standing := list(sealed.filter(released_at=None).order_by("id")):

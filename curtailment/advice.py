@@ -44,7 +44,7 @@ def about_dropped_figures(
 
 
 def contradiction_in(draft: Draft) -> str:
-    """Refusing such a document would leave everyone uncut, which is the greater danger."""
+    """A warning if the accounts named exceed the total. A refusal would leave everyone uncut."""
     for step in draft.ordered_steps:
         if step.ceiling and shares.is_contradictory(step.ceiling, step.found):
             return (

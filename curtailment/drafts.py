@@ -1,11 +1,12 @@
 """The next version of a curtailment, worked out but not stored. A preview shows just this."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
 from functools import cached_property, partial
+from typing import Self
 
 from curtailment import shares
 from curtailment.models import Curtailment, CurtailmentSettings, Misfit, Notice, Origin, Version
@@ -32,23 +33,37 @@ _NEWEST = 2**62
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan:
-    """What a curtailment's next version is to be. For fresh shares or a lift, `order` stands."""
+class Instruction:
+    """An order, with what its TSO asks for beside it."""
+
+    order: Order
+    origin: Origin
+    remark: str = ""
+    # None: as in the last version, or as the TSO's settings have it.
+    keeps_up_to_date: bool | None = None
+    # None: as it is, public or not.
+    publicity: Publicity | None = None
+    # The shares that a dispatcher saw and confirmed, in steps where some were overruled.
+    confirmed: Mapping[tuple[Place, Interval], ByAccount] = field(default_factory=dict)
+    # When the TSO's own document says that it was made. Recipients' documents repeat it.
+    created_at: datetime | None = None
+    # Nobody is told yet, even if something is over. It is flagged instead.
+    stays_quiet: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan(Instruction):
+    """An instruction for one curtailment. Fresh shares and a lift repeat its last order."""
 
     curtailment: Curtailment
     kind: Kind
-    origin: Origin
-    order: Order
-    remark: str = ""
-    # When the TSO's own document says that it was made. Recipients' documents repeat it.
-    created_at: datetime | None = None
-    # The shares that a dispatcher saw and confirmed, in steps where some were overruled.
-    confirmed: Mapping[tuple[Place, Interval], ByAccount] = field(default_factory=dict)
     # For a lift: the TSO's own figures for full capacity, in kWh/d.
     restored: Mapping[Key, Decimal] = field(default_factory=dict)
-    # Nobody is told yet, even if something is over. It is flagged instead.
-    stays_quiet: bool = False
-    publicity: Publicity | None = None
+
+    @classmethod
+    def of(cls, instruction: Instruction, curtailment: Curtailment) -> Self:
+        kind = Kind.REVISED if curtailment.pk else Kind.ISSUED
+        return cls(**vars(instruction), curtailment=curtailment, kind=kind)
 
     @property
     def source(self) -> int:
@@ -56,7 +71,7 @@ class Plan:
 
     @property
     def is_whole(self) -> bool:
-        """Fresh shares redo only the hours that do not fit, unless nobody has been told yet."""
+        """Whether all hours are worked out. Fresh shares redo only those that do not fit."""
         return self.kind != Kind.RESHARED or self.curtailment.is_quiet
 
     def windows(self, now: datetime) -> dict[Place, Interval]:
@@ -99,7 +114,7 @@ class Draft:
 
     @cached_property
     def ordered_steps(self) -> list[Step]:
-        """Those that are fresh, and that the order has terms for."""
+        """The steps that this version changes, without those in which its cut only ends."""
         steps = (step for own in self.steps.values() for step in own)
         return [each for each in steps if each.is_fresh and each.terms]
 
@@ -163,7 +178,7 @@ class Draft:
 
     @property
     def _tells_all(self) -> bool:
-        """Otherwise, only those whose figures change get a new version."""
+        """Whether even those whose figures stay the same get a new version."""
         return self.plan.origin == Origin.XML or self.plan.kind == Kind.LIFTED
 
     @cached_property
@@ -273,7 +288,12 @@ def _pass(
     in_time_from = CurtailmentSettings.of(point.tso).first_hour_in_time(now) if drafts else now
     misfits = defaultdict(list)
     for piece, *current in zip(pieces, *(in_force(pieces, own) for own in terms), strict=True):
-        standing, concerned = positions.at(piece), list(_concerned(drafts, current, piece))
+        standing = positions.at(piece)
+        concerned = [
+            (draft, own)
+            for (draft, hours), own in zip(drafts, current, strict=True)
+            if hours.covers(piece)
+        ]
         ordered = {
             draft.plan.source: draft.plan.ordered_for(place, piece, own)
             for draft, own in concerned
@@ -293,11 +313,3 @@ def _pass(
         for source in outcome.misfits if point.has_holdings else ():
             misfits[source].append(piece)
     return Review(place, window, misfits)
-
-
-def _concerned(
-    drafts: Sequence[tuple[Draft, Interval]], terms: Sequence[list[Term]], piece: Interval
-) -> Iterator[tuple[Draft, list[Term]]]:
-    for (draft, window), own in zip(drafts, terms, strict=True):
-        if window.covers(piece):
-            yield draft, own

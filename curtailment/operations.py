@@ -1,7 +1,6 @@
 """All that can be done to a curtailment. Views, the API and congestions call nothing else."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 
@@ -15,79 +14,75 @@ from curtailment.advice import (
     warnings_of,
 )
 from curtailment.capcur import reading, rules
-from curtailment.drafts import Draft, Kind, Plan
+from curtailment.drafts import Draft, Instruction, Kind, Plan
 from curtailment.models import Curtailment, CurtailmentSettings, Origin
 from curtailment.notices import tracking
-from curtailment.orders import Order
 from curtailment.profiles import Key
 from curtailment.publication import Publicity
 from curtailment.stack import stack_of
 from curtailment.steps import Step
-from curtailment.totals import Restriction, order_of
+from curtailment.totals import Restriction, order_of, restrictions_in
 from database.locks import Lock, lock_all
 from edigas.codes import DocumentCode, Reason
 from edigas.documents.curtailment import CapacityCurtailment
 from edigas.faults import Refusal
-from edigas.intervals import Interval
 from exchange.inbound.handlers import Submission
 from exchange.inbound.identity import CHANGED_MEANWHILE
-from positions.parts import ByAccount
-from positions.places import Place
+from exchange.models import Message
 from registry import audit
 from registry.actors import Actor
 from registry.models import Participant
 
+# What `congestion` needs beside the operations, so that it knows none of the steps behind them.
 __all__ = [
-    "Draft", "Origin", "Publicity", "Request", "Restriction", "Step", "about_dropped_figures",
-    "draft", "issue", "lift", "order_of", "order_upkeep", "publish", "reshare", "revise",
-    "stack_of", "warnings_of",
+    "Draft", "Instruction", "Origin", "Publicity", "Restriction", "Step", "about_dropped_figures",
+    "order_of", "restrictions_in", "stack_of", "warnings_of",
 ]  # fmt: skip
 
 REVIEW = "curtailment.review"
 
+RevisionListener = Callable[[Curtailment, datetime], None]
+_revision_listeners: list[RevisionListener] = []
 
-@dataclass(frozen=True, kw_only=True)
-class Request:
-    """An order from a form or for a congestion, with what goes with it."""
 
-    order: Order
-    origin: Origin
-    remark: str = ""
-    # None: as in the last version, or as the TSO's settings have it.
-    keeps_up_to_date: bool | None = None
-    confirmed: Mapping[tuple[Place, Interval], ByAccount] | None = None
-    # None: as it is, public or not.
-    publicity: Publicity | None = None
+def listen_to_revisions(listener: RevisionListener) -> None:
+    """It is told, in the same transaction, of each revision by form or by XML."""
+    _revision_listeners.append(listener)
 
 
 def draft(
-    request: Request, *, tso: Participant, revised: Curtailment | None = None, now: datetime
+    instruction: Instruction, *, tso: Participant, revised: Curtailment | None = None, now: datetime
 ) -> Draft:
     """What issuing or revising would do. It stores nothing and takes no lock."""
-    plan = _plan(request, revised or _broadcast(tso, ""))
-    return drafts.work_out([plan], now)[0][0]
+    (found,), _ = drafts.work_out([Plan.of(instruction, revised or _broadcast(tso, ""))], now)
+    return found
 
 
 @transaction.atomic
-def issue(
-    request: Request, *, identification: str, actor: Actor, now: datetime, quietly: bool = False
-) -> Draft:
+def issue(instruction: Instruction, *, identification: str, actor: Actor, now: datetime) -> Draft:
     """The new curtailment is the result's `plan.curtailment`."""
     curtailment = _broadcast(actor.party, identification)
-    _take_turn([curtailment], request.order.point_ids)
+    _take_turn([curtailment], instruction.order.point_ids)
     if Curtailment.objects.named_like(curtailment).exists():
         raise Refusal(Reason.SEMANTIC, CHANGED_MEANWHILE)
-    return _carry_out(_plan(request, curtailment, quietly=quietly), request, actor, now)
+    done = _carry_out(Plan.of(instruction, curtailment), actor, now)
+    if instruction.stays_quiet:
+        review_by_id(curtailment.pk, now)
+    publication.follow(curtailment, instruction.publicity, now)
+    return done
 
 
 @transaction.atomic
-def revise(request: Request, *, curtailment: Curtailment, actor: Actor, now: datetime) -> Draft:
+def revise(
+    instruction: Instruction, *, curtailment: Curtailment, actor: Actor, now: datetime
+) -> Draft:
     """Only those whose figures change get a new version. The others hear of a new remark."""
-    _take_turn([curtailment], request.order.point_ids)
-    has_new_remark = request.remark != curtailment.remark
-    done = _carry_out(_plan(request, curtailment), request, actor, now)
+    _take_turn([curtailment], instruction.order.point_ids)
+    has_new_remark = instruction.remark != curtailment.remark
+    done = _carry_out(Plan.of(instruction, curtailment), actor, now)
+    publication.follow(curtailment, instruction.publicity, now)
     if has_new_remark:
-        tracking.pass_on_remark(curtailment, request.remark, but_for=done.told, now=now)
+        tracking.pass_on_remark(curtailment, instruction.remark, but_for=done.told, now=now)
     return done
 
 
@@ -163,11 +158,8 @@ def take_document(submission: Submission[CapacityCurtailment, sending.Written]) 
 
     order, was_turned = reading.order_in(document, points, addressee, curtailment.pk)
     curtailment.addressee = addressee
-    plan = _plan(Request(order=order, origin=Origin.XML), curtailment)
-    (done,), reviews = drafts.work_out([replace(plan, created_at=document.created_at)], now)
-    done.check()
-    _set_upkeep(curtailment, None)
-    sending.send([done], reviews, sender=submission.message, now=now)
+    instruction = Instruction(order=order, origin=Origin.XML, created_at=document.created_at)
+    done = _carry_out(Plan.of(instruction, curtailment), submission.message, now)
     publication.follow(curtailment, publication.by_setting(curtailment), now)
     outcome = [f"{curtailment} is on its way. Recipients: {len(done.told)}."]
     if was_turned:
@@ -220,36 +212,21 @@ def _take_turn(curtailments: Sequence[Curtailment], point_ids: Sequence[int] = (
     lock_all(Lock.POINT, [*point_ids, *(pk for each in stored for pk in each.point_ids)])
 
 
-def _plan(request: Request, curtailment: Curtailment, *, quietly: bool = False) -> Plan:
-    return Plan(
-        curtailment=curtailment,
-        kind=Kind.REVISED if curtailment.pk else Kind.ISSUED,
-        origin=request.origin,
-        order=request.order,
-        remark=request.remark,
-        confirmed=request.confirmed or {},
-        stays_quiet=quietly,
-        publicity=request.publicity,
-    )
-
-
-def _carry_out(plan: Plan, request: Request, actor: Actor, now: datetime) -> Draft:
+def _carry_out(plan: Plan, sender: Actor | Message, now: datetime) -> Draft:
+    curtailment = plan.curtailment
     (done,), reviews = drafts.work_out([plan], now)
     done.check()
-    _set_upkeep(plan.curtailment, request.keeps_up_to_date)
-    done.warnings = warnings_of(done)
-    sending.send([done], reviews, sender=actor, now=now)
-    if plan.stays_quiet:
-        review_by_id(plan.curtailment.pk, now)
-    publication.follow(plan.curtailment, request.publicity, now)
-    return done
-
-
-def _set_upkeep(curtailment: Curtailment, wanted: bool | None) -> None:
-    if wanted is not None:
-        curtailment.keeps_up_to_date = wanted
-    elif not curtailment.pk:
+    if plan.keeps_up_to_date is not None:
+        curtailment.keeps_up_to_date = plan.keeps_up_to_date
+    elif plan.kind == Kind.ISSUED:
         curtailment.keeps_up_to_date = CurtailmentSettings.of(curtailment.tso).keeps_up_to_date
+    if plan.origin != Origin.XML:
+        done.warnings = warnings_of(done)
+    sending.send([done], reviews, sender=sender, now=now)
+    if plan.kind == Kind.REVISED and plan.origin != Origin.CONGESTION:
+        for listener in _revision_listeners:
+            listener(curtailment, now)
+    return done
 
 
 def _reshare(curtailments: Sequence[Curtailment], actor: Actor, now: datetime) -> bool:
@@ -271,7 +248,7 @@ def _reshare(curtailments: Sequence[Curtailment], actor: Actor, now: datetime) -
 
 
 def _stop_upkeep(curtailment_id: int, refusal: Refusal, now: datetime) -> None:
-    """Or it would be tried again for ever."""
+    """Stop keeping it up to date, since the same shares would be refused again and again."""
     Curtailment.objects.filter(pk=curtailment_id).update(keeps_up_to_date=False)
     trouble = f"Fresh shares could not be sent, and no longer go out by themselves. {refusal}"
     review.alert_tso(Curtailment.objects.get(pk=curtailment_id), now, trouble=trouble)

@@ -75,7 +75,7 @@ class Order:
 
     @classmethod
     def of_totals(cls, totals: Sequence[Term], basis: Basis = Basis.HELD) -> Self:
-        """The hours between them keep what is held."""
+        """An order of these totals, which cuts nothing in the hours between them."""
         given = cls(totals)
         between = [
             own[0]._replace(period=gap, quantity=ZERO, cause=None, binds=False)
@@ -141,9 +141,9 @@ class Order:
         return replace(self, terms=[*kept, *(each for own in given.values() for each in own)])
 
     def after(self, earlier: "Order") -> tuple[Self, list[Term]]:
-        """With an earlier version's figures for accounts where its totals are the same.
+        """This order, with the figures that an earlier one set for accounts under the same totals.
 
-        Also returns those that are dropped.
+        Also returns the figures that are dropped, because their total has changed.
         """
         kept, dropped = [], []
         totals = Order(self.overall_totals).by_place

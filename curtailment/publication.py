@@ -33,7 +33,7 @@ class Publicity:
 
 
 def by_setting(curtailment: Curtailment) -> Publicity | None:
-    """For a CAPCUR, which cannot ask."""
+    """Whether a CAPCUR is published. It has no field for that, so its TSO's settings decide."""
     is_wanted = not curtailment.addressee and OutageSettings.of(curtailment.tso).publishes
     return Publicity(curtailment.reason) if is_wanted else None
 
@@ -74,7 +74,7 @@ def follow(curtailment: Curtailment, publicity: Publicity | None, now: datetime)
 
 
 def _totals(order: Order, since: datetime) -> Iterator[publishing.Total]:
-    """A CAPCUR's are its firm total and, where it has one, its interruptible total together."""
+    """What is to be published. A CAPCUR's firm and interruptible totals are added up."""
     points, has_causes = Point.objects.in_bulk(order.point_ids), order.cause is not None
     # Not by `binds`, which for a CAPCUR depends on what is held.
     stated = [

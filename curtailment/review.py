@@ -34,7 +34,7 @@ def after_a_change(change: Change) -> None:
 
 
 def reviews_of(hours: Mapping[Place, Interval], now: datetime) -> list[Review]:
-    """Of those among these hours that are curtailed, and have not gone by."""
+    """Check the curtailments in these hours, from now on."""
     ahead = {place: overlap(period, from_now_on(now)) for place, period in hours.items()}
     return [
         drafts.review(Point.objects.get(pk=place.point_id), place, hull(curtailed), now)
@@ -79,7 +79,7 @@ def _replace_misfits(review: Review, now: datetime) -> None:
 
 
 def keep_up(point_ids: Collection[int], now: datetime) -> None:
-    """A worker sends the shares, since that needs locks that come before those held here."""
+    """Have a worker send fresh shares. That needs locks that come before those held here."""
     waiting = Misfit.objects.filter(
         point__in=point_ids, end__gt=now, curtailment__keeps_up_to_date=True
     )

@@ -43,25 +43,25 @@ def send(
     sender: Actor | Message,
     now: datetime,
 ) -> None:
-    """`sender` is the TSO's own document, or else who orders that one be written."""
-    letters = {}
+    """`sender` is the TSO's own CAPCUR. If it is an actor, one is written in its name."""
+    by_version = {}
     for draft in drafts:
         message = sender if isinstance(sender, Message) else _archived(draft, sender, now)
         source = draft.plan.source
         version = _save(draft, message, now)
         reviews = [_renumbered(each, source, version.curtailment_id) for each in reviews]
         _record_ceilings(draft, now)
-        letters[version] = list(_letters(draft, version, now))
+        by_version[version] = list(_notices(draft, version, now))
     review.record(reviews, now)
     review.keep_up({each.place.point_id for each in reviews}, now)
 
     # Last, since mailboxes show nothing newer until this commits.
-    everything = [each for own in letters.values() for each in own]
+    everything = [each for own in by_version.values() for each in own]
     sent = outbox.send([outgoing for outgoing, _ in everything], now=now, urgent=True)
     for (_, notice), message in zip(everything, sent, strict=True):
         notice.message = message
     save_all([notice for _, notice in everything])
-    for draft, (version, own) in zip(drafts, letters.items(), strict=True):
+    for draft, (version, own) in zip(drafts, by_version.items(), strict=True):
         emails.announce(version, [notice for _, notice in own], draft.points, now=now)
 
 
@@ -146,7 +146,7 @@ def _record_ceilings(draft: Draft, now: datetime) -> None:
         book.record_ceilings(draft.plan.curtailment.pk, place, ceilings, within=hours, now=now)
 
 
-def _letters(
+def _notices(
     draft: Draft, version: Version, now: datetime
 ) -> Iterator[tuple[outbox.Outgoing, Notice]]:
     curtailment = draft.plan.curtailment

@@ -48,7 +48,8 @@ def rework(
 ) -> Outcome:
     """Apply new rules, share afresh where those `reshared` do not fit, and find what else does not.
 
-    `doubted` may not have fitted before. None: any, since holdings or nominations have changed.
+    All three name curtailments by their ids. A curtailment behind a changed one is always checked,
+    and so are those in `doubted`. If that is None, all are.
     """
     stored = {each.source: each for each in standing.ceilings}
     outcome, chain = Outcome(standing.held), []
@@ -84,25 +85,15 @@ def share(rule: Rule, source: int, period: Interval, base: Parts, standing: Stan
     """What a rule gives each account, out of `base`."""
     stated = _stated(rule, base, standing)
     limits = {account: quantity for account, quantity in stated.items() if account not in rule.idle}
-    wanted = demand(rule, source, base, standing)
-    served = rule.within_totals(
-        (wanted or base).capped(limits),
-        first=limits,
-        among=rule.accounts_in(standing.owners),
-        contracts=standing.contracts,
-    )
     ceiling = Ceiling(period=period, source=source, rule=rule)
-    if wanted:
-        asked = wanted.totals
-        cut = {
-            account: quantity
-            for account, quantity in served.totals.items()
-            if in_unit(quantity, rule.unit) < in_unit(asked[account], rule.unit)
-        }
-        ceiling = replace(ceiling, shares={**cut, **stated}, demands={a: asked[a] for a in cut})
-    elif rule.basis is Basis.NOMINATIONS and served == base:
-        return replace(ceiling, is_quiet=True)
+    if standing.goes_by_nominations(rule):
+        last = _stored(source, standing)
+        cut, demands = _by_nominations(rule, base, limits, standing, (last and last.demands) or {})
+        ceiling = replace(ceiling, shares={**cut, **stated}, demands=demands)
     else:
+        served = _served(rule, base, limits, standing)
+        if rule.basis is Basis.NOMINATIONS and served == base:
+            return replace(ceiling, is_quiet=True)
         told = frozenset[str]().union(*map(standing.holders_of, rule.shared))
         shares = {account: q for account, q in served.totals.items() if account in told}
         firm = {a: served.firm[a] for a in shares if a not in stated} if FIRM in rule.totals else {}
@@ -111,16 +102,40 @@ def share(rule: Rule, source: int, period: Interval, base: Parts, standing: Stan
     return replace(ceiling, holders={a: owners[a] for a in ceiling.shares if a in owners})
 
 
-def demand(rule: Rule, source: int, base: Parts, standing: Standing) -> Parts | None:
-    """None where it goes by what is held."""
-    if not standing.goes_by_nominations(rule):
-        return None
-    last = next((each for each in standing.ceilings if each.source == source), None)
-    return standing.demand(base, (last and last.demands) or {})
+def _served(rule: Rule, wanted: Parts, limits: ByAccount, standing: Standing) -> Parts:
+    among = rule.accounts_in(standing.owners)
+    return rule.within_totals(
+        wanted.capped(limits), first=limits, among=among, contracts=standing.contracts
+    )
+
+
+def _by_nominations(
+    rule: Rule, base: Parts, limits: ByAccount, standing: Standing, cut_from: ByAccount
+) -> tuple[ByAccount, ByAccount]:
+    """For the accounts that are cut: what each is served, and the demand that it is cut from."""
+    wanted = standing.demand(base, cut_from)
+    asked = wanted.totals
+    cut = {
+        account: quantity
+        for account, quantity in _served(rule, wanted, limits, standing).totals.items()
+        if in_unit(quantity, rule.unit) < in_unit(asked[account], rule.unit)
+    }
+    # One that is restored counts with its nomination again, which may leave more for the others.
+    still_cut = {account: quantity for account, quantity in cut_from.items() if account in cut}
+    if cut and len(still_cut) < len(cut_from):
+        return _by_nominations(rule, base, limits, standing, still_cut)
+    return cut, {account: asked[account] for account in cut}
+
+
+def _stored(source: int, standing: Standing) -> Ceiling | None:
+    return next((each for each in standing.ceilings if each.source == source), None)
 
 
 def _stated(rule: Rule, base: Parts, standing: Standing) -> ByAccount:
-    """An overruled figure stays while it fits. One from XML stays, within what is held."""
+    """The TSO's own figures for accounts, as far as they still apply.
+
+    One that was typed over a share is dropped once it is too high. One from XML is lowered instead.
+    """
     if rule.has_overall_total:
         return {a: q for a, q in rule.stated.items() if a in base.firm and q <= base.total_of(a)}
     held, unit = standing.held, rule.unit
@@ -181,22 +196,25 @@ def _is_overrun(ceiling: Ceiling, usable: Parts) -> bool:
 
 
 def _told_less(ceiling: Ceiling, usable: Parts) -> ByAccount:
-    """No figure that the platform works out announces what another curtailment has taken."""
+    """The accounts that a later curtailment leaves less than their share, with what it leaves."""
     own = () if ceiling.rule.has_overall_total else ceiling.rule.stated
     has = usable.totals
     return {a: has[a] for a, q in ceiling.shares.items() if has.get(a, q) < q and a not in own}
 
 
 def _says_too_little(ceiling: Ceiling, usable: Parts) -> bool:
-    """The deeper cut that its figures went by has been eased."""
+    """Whether it told less than a share because of a deeper cut, which has since been eased."""
     return any(usable.total_of(account) > told for account, told in ceiling.told_less.items())
 
 
 def _late(
     ceiling: Ceiling, period: Interval, usable: Parts, standing: Standing, in_time_from: datetime
 ) -> Mapping[str, datetime]:
-    """A cut stays late or in time as it was first told, until it goes deeper."""
-    last = next((each for each in standing.ceilings if each.source == ceiling.source), None)
+    """For each account that was cut too late, the first hour that was told in time.
+
+    A cut stays late or in time as it was first told, until it goes deeper.
+    """
+    last = _stored(ceiling.source, standing)
     late = {a: at for a, at in (last.late_until if last else {}).items() if at > period.start}
     if period.start < in_time_from:
         had = standing.usable.totals

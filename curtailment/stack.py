@@ -1,4 +1,4 @@
-"""The ranks of one step, side by side against its total. Places are percentages of the width."""
+"""The ranks of one step, side by side against its total. Positions are percentages of the width."""
 
 from dataclasses import dataclass
 from decimal import Decimal

@@ -79,9 +79,9 @@ class Step:
     @cached_property
     def demand(self) -> Parts | None:
         """What is shared by nominations. None where it goes by what is held."""
-        if self.ceiling is None:
+        if self.ceiling is None or self.ceiling.demands is None:
             return None
-        return shares.demand(self.ceiling.rule, self.source, self.found, self.standing)
+        return self.standing.demand(self.found, self.ceiling.demands)
 
     @property
     def found(self) -> Parts:

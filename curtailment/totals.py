@@ -81,7 +81,7 @@ def as_totals(curtailment: Curtailment, now: datetime) -> Order:
 
 
 def restrictions_in(order: Order, now: datetime) -> list[Restriction]:
-    """Those that are not over or, if all are, those."""
+    """The order's totals that are still to come or running. If it is over, all of them."""
     points = Point.objects.in_bulk(order.point_ids)
     found = [
         Restriction(points[place.point_id], place.direction, period, capacity)

@@ -72,7 +72,7 @@ def publish(
     """From now on the subject's outages are these totals. Only what changes gets a new version."""
     totals = [each for each in totals if each.period.end > now]
     refuse_any(missing_data((each.point, each.direction) for each in totals))
-    wanted = _stretches(totals, reason)
+    wanted = _terms_by_place(totals, reason)
     lock(Lock.OUTAGES, subject)
     own = Outage.objects.filter(subject=subject)
     is_first, active = not own.exists(), own.active().for_listing().in_bulk()
@@ -162,7 +162,7 @@ def review(outage_id: int, now: datetime) -> None:
 
 
 def review_outages_at(point: Point) -> None:
-    """A worker does it, so that the preview of a file of points never holds up the outbox."""
+    """The point has changed. A worker revises its outages, so that a preview publishes nothing."""
     now = timezone.now()
     for outage in Outage.objects.filter(point=point, end__gt=now).active():
         if any(missing_data([(point, outage.direction)])):
@@ -171,8 +171,10 @@ def review_outages_at(point: Point) -> None:
         due_work.schedule(REVIEW, outage.pk, due_at=now)
 
 
-def _stretches(totals: Iterable[Total], reason: str) -> dict[tuple[Point, Direction], list[Terms]]:
-    """In order of time. Neighbours that say the same become one."""
+def _terms_by_place(
+    totals: Iterable[Total], reason: str
+) -> dict[tuple[Point, Direction], list[Terms]]:
+    """What is to be said, in order of time. Neighbours that say the same become one."""
     found: dict[tuple[Point, Direction], list[Terms]] = defaultdict(list)
     for total in sorted(totals, key=lambda each: each.period):
         stretches = found[total.point, total.direction]

@@ -6,7 +6,7 @@ from django import forms
 from django.db.models import Q
 
 from auctions.forms.settings import StepsForm
-from auctions.mechanisms import RULES
+from auctions.mechanisms import RULES, mechanisms_with
 from auctions.models import Auction
 from auctions.models.settings import MAX_ROUND_MINUTES
 from auctions.requests import Options
@@ -34,7 +34,7 @@ _TERMS = {name for rules in RULES.values() for name in rules.terms}
 
 
 def _if_used(name: str, *fields: Any) -> Div:
-    using = [code for code, rules in RULES.items() if name in rules.terms]
+    using = mechanisms_with(name)
     return shown_when("mechanism", using, *fields)
 
 

@@ -50,8 +50,7 @@ class Named(NamedTuple):
 
 
 class AuctionQuerySet(models.QuerySet["Auction"]):
-    """Every bid runs `named` and `by_id`. They are SQL, which the ORM takes longer to build than
-    the database to run."""
+    """`named` and `by_id` are in SQL: every bid runs them, and the ORM is slow to build them."""
 
     def named(
         self,
@@ -103,7 +102,8 @@ class AuctionQuerySet(models.QuerySet["Auction"]):
 
     def sealed(self) -> Self:
         """Those whose bids are still only offers."""
-        return self.unfinished().exclude(mechanism=Mechanism.FIRST_COME)
+        sealed = [code for code, rules in Auction.rules_by_mechanism.items() if rules.is_sealed]
+        return self.unfinished().filter(mechanism__in=sealed)
 
     def for_capacity_of(self, auction: "Auction") -> Self:
         return self.filter(

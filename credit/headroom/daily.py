@@ -80,7 +80,7 @@ class Daily:
 
     @staticmethod
     def _climbing(steps: Mapping[date, Decimal]) -> "Daily":
-        """From how much it rises on each day."""
+        """The amounts that result from rising by these steps, each on its day."""
         changes = tuple(sorted(filter(steps.get, steps)))
         return Daily(changes, tuple(accumulate(map(steps.__getitem__, changes))))
 

@@ -32,7 +32,7 @@ class RemarkForm(Form):
         return self.cleaned_data["remark"] or ""
 
 
-class AdviceFields(RemarkForm, PublicityFields):
+class CutFields(RemarkForm, PublicityFields):
     """What goes with a cut, whichever form orders it."""
 
     basis = forms.TypedChoiceField(

@@ -4,7 +4,7 @@ from typing import Any
 from crispy_forms.layout import Layout
 from django import forms
 
-from curtailment.forms.board import AdviceFields
+from curtailment.forms.board import CutFields
 from curtailment.totals import MAX_RESTRICTIONS, Restriction
 from edigas.codes import Cause, Direction, Unit
 from edigas.intervals import Interval
@@ -15,7 +15,7 @@ from ui.periods import EndField, PeriodEntry, StartField
 from ui.pickers import Picker
 
 
-class CurtailmentForm(AdviceFields):
+class CurtailmentForm(CutFields):
     identification = forms.CharField(max_length=35, widget=forms.HiddenInput)
     cause = CodeField(Cause, label="Reason", initial=Cause.UNPLANNED)
     unit = CodeField(Unit, initial=Unit.KWH_PER_HOUR)

@@ -9,8 +9,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
-from curtailment.drafts import Draft
-from curtailment.operations import Request
+from curtailment.drafts import Draft, Instruction
 from curtailment.orders import Term
 from curtailment.steps import Figure
 from edigas.values import plain
@@ -73,8 +72,8 @@ class FiguresForm(Form):
                 found[number][figure.account] = self.cleaned_data[name]
         return dict(found)
 
-    def overruling(self, request: Request) -> Request:
-        """The others stay as they are shown. Figures that come to more than a total raise it."""
+    def overruling(self, instruction: Instruction) -> Instruction:
+        """With the typed figures, and the others as shown. If they exceed a total, it is raised."""
         terms, confirmed = [], {}
         for number, typed in self.typed.items():
             step = self.steps[number]
@@ -88,7 +87,7 @@ class FiguresForm(Form):
                 Term(step.period, step.place, subject, quantity, step.unit, step.cause)
                 for subject, quantity in figures.items()
             ]
-        return replace(request, order=request.order.overruled(terms), confirmed=confirmed)
+        return replace(instruction, order=instruction.order.overruled(terms), confirmed=confirmed)
 
     def _sum(self, number: int) -> Decimal:
         typed = self.typed.get(number, {})

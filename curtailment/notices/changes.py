@@ -35,7 +35,7 @@ def following(
     restore: Callable[[Profile], Profile],
     restores_accounts: bool,
 ) -> Next:
-    """All other hours stay as they were told.
+    """What was `told`, with `fresh` in the place of these `hours`.
 
     Hours that `fresh` leaves out are restored if it has nothing at all, or for `restores_accounts`.
     Otherwise the version goes without them, which ends their cut just as well.

@@ -55,7 +55,7 @@ def compare(
     points: Mapping[str, Point] | None = None,
     profiles: Iterable[Profile] | None = None,
 ) -> list[Comparison]:
-    """Of all its profiles, unless some are given."""
+    """The notice's profiles, or those given, each with its point and labels."""
     curtailment, is_shipper = notice.curtailment, not notice.recipient.is_tso
     points = curtailment.points_by_code() if points is None else points
     is_for_all = curtailment.addressee_id is None or curtailment.code == DocumentCode.TOTAL_CAPACITY

@@ -14,7 +14,7 @@ from edigas.codes import Unit
 from registry.models import Participant, Point
 from ui import formats
 
-_STEPS = {
+_NEWS = {
     Version.Kind.ISSUED: "is sent",
     Version.Kind.REVISED: "is revised",
     Version.Kind.RESHARED: "has fresh shares",
@@ -65,7 +65,7 @@ def _for_recipient(notice: Notice, remark: str, points: Mapping[str, Point]) -> 
 
 def _for_issuer(version: Version, recipient_count: int, points: Mapping[str, Point]) -> Email:
     curtailment = version.curtailment
-    news = f"{curtailment} at {curtailment.point_names} {_STEPS[Version.Kind(version.kind)]}"
+    news = f"{curtailment} at {curtailment.point_names} {_NEWS[Version.Kind(version.kind)]}"
     deadline = formats.moment(curtailment.acknowledge_by)
     stated = _ahead(version.figures, version)
     lines = [

@@ -27,7 +27,7 @@ _NAMED_IN_AN_ALERT = 50
 
 
 def start_clock(curtailment: Curtailment, *, starts_at: datetime, now: datetime) -> None:
-    """Save a new version. Those whom it does not concern keep the deadline that they have."""
+    """Set the deadline for a new version's notices. Earlier notices keep their own."""
     settings = CurtailmentSettings.of(curtailment.tso)
     curtailment.issued_at = now
     curtailment.acknowledge_by = settings.deadline(starts_at=starts_at, now=now)
@@ -98,6 +98,7 @@ def resend(*, notice: Notice, actor: Actor, now: datetime) -> None:
 def change_remark(*, curtailment: Curtailment, remark: str, actor: Actor, now: datetime) -> None:
     """Recipients may have acknowledged already, so they are alerted to it."""
     lock(Lock.SENDER, curtailment.turn)
+    curtailment.refresh_from_db()
     audit.record(actor, "Changed a curtailment's remark", f"{curtailment}: {remark}")
     pass_on_remark(curtailment, remark, now=now)
 

@@ -97,10 +97,10 @@ def _preview_or_send(
     choices = {name: data[name] for name in ("unit", "cause", "basis")}
     order = totals.order_of(restrictions, **choices, since=now if revised else ALWAYS.start)
     order, dropped = order.after(earlier) if earlier else (order, [])
-    advice_fields = {name: data[name] for name in ("remark", "keeps_up_to_date")}
+    beside_the_order = {name: data[name] for name in ("remark", "keeps_up_to_date")}
     publicity = operations.Publicity(data["reason"]) if data["publish"] else None
-    asked = operations.Request(
-        order=order, origin=Origin.FORM, publicity=publicity, **advice_fields
+    asked = operations.Instruction(
+        order=order, origin=Origin.FORM, publicity=publicity, **beside_the_order
     )
     draft = operations.draft(asked, tso=actor.party, revised=revised, now=now)
     figures = FiguresForm(draft, request.POST)
@@ -127,7 +127,7 @@ def _preview_or_send(
         draft,
         warnings,
         restrictions,
-        choices | advice_fields | {name: data[name] for name in ("publish", "reason")},
+        choices | beside_the_order | {name: data[name] for name in ("publish", "reason")},
     )
 
 

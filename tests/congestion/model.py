@@ -142,11 +142,14 @@ class Model:
 
     def _by_nominations(self, cut, hour, left):
         last = cut.told.get(hour, {})
-        asked = {a: max(self.nominated.get((hour, a), 0), last.get(a, (0, 0))[1]) for a in OWNERS}
-        demand = within(left, asked)
-        result = served(demand, cut.quantities[hour])
-        figures = {a: (of_account(result, a), of_account(demand, a)) for a in OWNERS}
-        told = {account: pair for account, pair in figures.items() if pair[0] < pair[1]}
+        cut_from = {account: demand for account, (_, demand) in last.items()}
+        for _ in range(len(OWNERS) + 1):  # That demand counts only until the account is restored.
+            asked = {a: max(self.nominated.get((hour, a), 0), cut_from.get(a, 0)) for a in OWNERS}
+            demand = within(left, asked)
+            result = served(demand, cut.quantities[hour])
+            figures = {a: (of_account(result, a), of_account(demand, a)) for a in OWNERS}
+            told = {account: pair for account, pair in figures.items() if pair[0] < pair[1]}
+            cut_from = {account: cut_from[account] for account in cut_from.keys() & told.keys()}
         if {a: pair[0] for a, pair in told.items()} != {a: pair[0] for a, pair in last.items()}:
             cut.told[hour] = told
         return demand, within(left, {account: pair[0] for account, pair in told.items()})

@@ -95,6 +95,10 @@ class Play:
     def nominate(self):
         hours, accounts = self.some_hours(), self.random.sample(sorted(OWNERS), 3)
         figures = {account: self.random.choice([0, 200, 600, 1200, 2000]) for account in accounts}
+        # An account whose contracts have all been ended is no longer known, and cannot nominate.
+        known = {row["account"] for row in self.tso.get("holdings/")}
+        assert known >= {a for h in self.model.ahead() for a, _ in +self.model.held(h)}
+        figures = {account: figures[account] for account in figures if account in known}
         rows = [nomination(a, quantity, self.period(hours)) for a, quantity in figures.items()]
         assert post_nominations(self.market, *rows).status_code == 200
         self.model.nominated |= {

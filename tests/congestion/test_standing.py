@@ -126,6 +126,38 @@ def test_it_is_revised_from_now_on_by_the_api_and_by_page(congested, clock):
     )
 
 
+def revise_its_cut(market, answer, **typed):
+    web, page = market.tso.web, f"/curtailments/{answer['curtailment']}/revise/"
+    shown = forms.submit(web, page, button="preview", **typed)
+    assert forms.submit(web, shown, button="send").status_code == 302
+
+
+def test_it_takes_over_a_total_from_its_curtailment_and_never_sends_the_old_one_again(congested):
+    answer = order(congested).json()
+    revise_its_cut(congested, answer, form__0__capacity="1500")
+    assert congested.tso.get("congestions/")[0]["capacity"] == "1500"
+    Congestion.objects.update(capacity=2400)  # As an earlier release left it.
+    longer = patch(congested, answer["id"], end=make.day(3).end).json()
+    assert (longer["capacity"], told(congested.a)[-1]) == ("1500", (3, {"A1": [500]}))
+
+
+def test_it_does_not_replace_several_totals_of_its_curtailment_with_one(congested):
+    answer, point = order(congested).json(), congested.tso.participant.points.get(code=POINT).pk
+    row = {"point": point, "direction": "Z02", "capacity": "1500", "start_time": "06:00"}
+    row |= {"start_date": "2027-03-29", "end_date": "2027-03-30", "end_time": "06:00"}
+    typed = {f"form__1__{name}": value for name, value in row.items()}
+    revise_its_cut(congested, answer, form__TOTAL_FORMS=2, **typed)
+    refused = patch(congested, answer["id"], capacity="2000")
+    assert "Revise them there" in refused.json()["error"]["message"]
+    assert told(congested.a)[-1] == (2, {"A1": [800, 500]})
+
+
+def test_planned_work_without_holdings_must_still_end_after_it_starts(market):
+    period = {"start": make.day(3).start, "end": make.day(2).start}
+    refused = order(market, notify_at=make.day(1).start, **period)
+    assert "does not end after it starts" in refused.json()["error"]["message"]
+
+
 def test_before_its_cut_it_is_revised_reshared_and_lifted_all_the_same(congested, clock):
     first, second = (buy_first(congested, name).json()["id"] for name in ("FIRST", "SECOND"))
     assert "goes on as it was" in patch(congested, first, capacity="1500").json()["warnings"][0]

@@ -78,7 +78,7 @@ def test_what_goes_out_adds_up_hour_by_hour_and_keeps_accounts_private(market, d
             for span, capacity in (((0, change), early), ((change, hours), late))
         ]
         order = operations.order_of(restrictions, unit=Unit.KWH_PER_HOUR, cause=Cause.PLANNED)
-        request = operations.Request(order=order, origin=operations.Origin.FORM)
+        request = operations.Instruction(order=order, origin=operations.Origin.FORM)
         operations.issue(request, identification="X", actor=market.tso.actor, now=make.now())
 
         told = [

@@ -99,6 +99,16 @@ def test_the_worked_example_by_nominations(ranked, clock):
     assert told(ranked.adjacent)[0] == (1, {"Firm": [1000], "Interruptible": [0]})
 
 
+def test_one_that_is_restored_counts_with_its_nomination_at_once(ranked, clock):
+    nominate(ranked, 1000, 100, 100, 100)
+    order(ranked, capacity=1000, basis="nominations", keeps_up_to_date=True)
+    assert positions_of(ranked.tso) == [1000, 0, 0, 0]
+    # A leaves 120, which restores B. It now asks for 20, so C and D share 100 and not 20.
+    nominate(ranked, 880, 20)
+    clock.run()
+    assert (positions_of(ranked.tso), flags(ranked)) == ([1000, 100, 50, 50], [False])
+
+
 def test_hours_without_nominations_go_by_what_is_held_and_the_preview_says_so(ranked):
     morning = make.Interval(make.day(1).start, make.day(1).start + 6 * make.HOUR)
     nominate(ranked, 1000, 0, 40, period=morning)

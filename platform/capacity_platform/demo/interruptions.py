@@ -67,7 +67,9 @@ def _cut(name: str, period: Interval, capacity: int, basis: Basis, now: datetime
         market.point(TERMINAL), Direction.ENTRY, period, Decimal(capacity)
     )
     order = operations.order_of([total], unit=documents.UNIT, cause=Cause.PLANNED, basis=basis)
-    request = operations.Request(order=order, origin=operations.Origin.FORM, keeps_up_to_date=True)
+    request = operations.Instruction(
+        order=order, origin=operations.Origin.FORM, keeps_up_to_date=True
+    )
     done = operations.issue(request, identification=name, actor=market.actor(NORTH), now=now)
     for notice in done.plan.curtailment.notices.all():
         tracking.acknowledge(notice=notice, actor=market.actor(notice.recipient.eic), now=now)

@@ -67,7 +67,7 @@ def play(now: datetime) -> None:
     as4_partner.connect(market.actor(BIRCH).party, now)
     cuts = documents.cuts_tomorrow(BORDER, now)
     order = operations.order_of(cuts, unit=documents.UNIT, cause=Cause.UNPLANNED)
-    trip = operations.Request(
+    trip = operations.Instruction(
         order=order,
         origin=operations.Origin.FORM,
         remark=_REMARK,
