@@ -6,7 +6,7 @@ class AuctionsConfig(AppConfig):
 
     def ready(self) -> None:
         from auctions import bids, lifecycle, requests
-        from auctions.bidding import shortfalls
+        from auctions.bidding import over_offers
         from auctions.mechanisms import RULES
         from auctions.models import Auction
         from edigas.codes import DocumentCode
@@ -25,4 +25,4 @@ class AuctionsConfig(AppConfig):
         handlers.register(bids.take_bid, DocumentCode.BID, options=int)
         due_work.register(lifecycle.ADVANCE, lifecycle.advance_by_id, is_deadline=True)
         reception.register_deadlines(lifecycle.next_deadline)
-        changes.listen(shortfalls.warn_bidders, last=True)
+        changes.listen(over_offers.warn_bidders, last=True)

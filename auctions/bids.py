@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from auctions import lifecycle
-from auctions.bidding import exposure, rules, security, shortfalls
+from auctions.bidding import exposure, over_offers, rules, security
 from auctions.bidding.documents import terms_of
 from auctions.bidding.lookup import named_auction
 from auctions.clearing import first_come
@@ -60,7 +60,7 @@ def take_bid(submission: Submission[AuctionBid, int]) -> str:
     security.secure(bid, bid.quantity, now=now)
     insert(bid)
     if previous and named.has_holdings:
-        shortfalls.reconsider(auction, shipper, now)
+        over_offers.reconsider(auction, shipper, now)
     return (
         f"The bid is {'withdrawn from' if document.is_withdrawal else 'in'} auction {auction.pk}."
     )

@@ -93,7 +93,7 @@ def publish_or_alert(
     tso: Participant,
     totals: Sequence[Total],
     reason: str,
-    cause: alerts.Cause,
+    cause: alerts.AlertCause,
     now: datetime,
 ) -> None:
     """For a cut that is due now, which nothing may hold up.

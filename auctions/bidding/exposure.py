@@ -110,7 +110,7 @@ def held_by_all(auction: Auction) -> Decimal | None:
     return total(in_unit(quantity, auction.unit) for quantity in least)
 
 
-def shortfall(auction: Auction, shipper_id: int) -> Exposure | None:
+def over_offered(auction: Auction, shipper_id: int) -> Exposure | None:
     """The first time in the product's period at which the shipper offers more than it holds."""
     bids = _rival_bids(auction, shipper_id)
     accounts = {"", *(each.account for each in bids if each.auction == auction)}
@@ -164,5 +164,6 @@ def _offered_by_auction(bids: Iterable[Bid]) -> dict[Auction, Decimal]:
     offered: dict[Auction, Decimal] = defaultdict(Decimal)
     for each in bids:
         quantity, so_far = per_day(each.quantity, each.auction.unit), offered[each.auction]
-        offered[each.auction] = each.auction.rules.together([so_far, quantity])
+        adds_up = each.auction.rules.bids_add_up
+        offered[each.auction] = so_far + quantity if adds_up else max(so_far, quantity)
     return offered

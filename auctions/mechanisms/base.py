@@ -1,5 +1,5 @@
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -12,7 +12,6 @@ from auctions.models import Auction, Bid
 from edigas.codes import Mechanism, Reason
 from edigas.documents.bid import AuctionBid
 from edigas.faults import Fault, quoted
-from registry.quantities import total
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,10 +72,6 @@ class Rules(ABC):
         if previous is None or previous.status != Bid.Status.LIVE:
             message = f"You have no live bid {quoted(bid.identification)} to withdraw."
             yield document.fault("status", Reason.SEMANTIC, message)
-
-    def together(self, quantities: Iterable[Decimal]) -> Decimal:
-        """The most that one shipper can come to sell by bids of these quantities."""
-        return total(quantities)
 
     def standing(
         self, shipper_id: int, live: Sequence[Offer], held: Sequence[clock.Round]

@@ -1,4 +1,4 @@
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime
 from decimal import Decimal
 
@@ -12,7 +12,6 @@ from edigas.codes import Mechanism, Reason
 from edigas.documents.bid import AuctionBid
 from edigas.faults import Fault, quoted
 from edigas.values import plain
-from registry.quantities import ZERO
 
 MAX_SCHEDULE_STEPS = 50
 
@@ -84,9 +83,6 @@ class AscendingClock(Rules):
         if RoundOffer.objects.filter(bid__in=versions).exists():
             message = "A closed round has counted this bid, so it stands."
             yield document.fault("status", Reason.WRONG_QUANTITY, message)
-
-    def together(self, quantities: Iterable[Decimal]) -> Decimal:
-        return max(quantities, default=ZERO)
 
     def standing(
         self, shipper_id: int, live: Sequence[Offer], held: Sequence[clock.Round]

@@ -92,7 +92,7 @@ def auction_page(request: Request, auction: Auction, form: BidForm | None = None
         context |= {"form": form, "room": room}
     has_live_bids = context["stake"] and auction.rules.is_sealed and not auction.is_finished
     if has_live_bids and auction.point.has_holdings:
-        short = exposure.shortfall(auction, actor.party.pk)
+        short = exposure.over_offered(auction, actor.party.pk)
         context["over_offered"] = short and short.in_words(auction)
     if is_insider and auction.has_result:
         chart_of = charts.supply_by_round if auction.rules.has_rounds else charts.supply_curve

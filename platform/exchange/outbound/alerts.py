@@ -25,12 +25,12 @@ _REMIND_AFTER = timedelta(days=2)
 _TROUBLES: dict[str, "Trouble"] = {}
 
 
-class Cause(NamedTuple):
+class AlertCause(NamedTuple):
     name: str
     key: int | None
 
 
-NEWS = Cause("", None)
+NEWS = AlertCause("", None)
 
 
 @dataclass(frozen=True)
@@ -44,8 +44,8 @@ class Trouble:
     def __post_init__(self) -> None:
         _TROUBLES[self.name] = self
 
-    def of(self, row: Model) -> Cause:
-        return Cause(self.name, row.pk)
+    def of(self, row: Model) -> AlertCause:
+        return AlertCause(self.name, row.pk)
 
 
 def open_for(actor: Actor) -> QuerySet[Alert]:
@@ -63,11 +63,11 @@ def _current(**wanted: Any) -> QuerySet[Alert]:
     return alerts.filter(lasts)
 
 
-def undismissed(cause: Cause) -> QuerySet[Alert]:
+def undismissed(cause: AlertCause) -> QuerySet[Alert]:
     return Alert.objects.filter(cause=cause.name, cause_key=cause.key, dismissed_at=None)
 
 
-def withdraw(cause: Cause, now: datetime) -> None:
+def withdraw(cause: AlertCause, now: datetime) -> None:
     """For a trouble whose end cannot be seen in its row."""
     undismissed(cause).update(dismissed_at=now)
 
@@ -79,7 +79,7 @@ def raise_alert(
     body: str,
     path: str,
     now: datetime,
-    cause: Cause,
+    cause: AlertCause,
     on_screen: bool = True,
     by_mail: bool = True,
 ) -> None:
@@ -126,7 +126,9 @@ def raise_alert(
     waking.wake_on_commit(waking.DELIVER)
 
 
-def raise_about(message: Message, *, subject: str, body: str, cause: Cause, now: datetime) -> None:
+def raise_about(
+    message: Message, *, subject: str, body: str, cause: AlertCause, now: datetime
+) -> None:
     """Tell the operators of trouble with a sent document, and the TSO if it is the issuer."""
     tell = partial(raise_alert, subject=subject, body=body, cause=cause, now=now)
     tell(to=[OPERATORS], path=message.get_absolute_url())
@@ -140,7 +142,7 @@ def raise_once(
     body: str,
     now: datetime,
     by_mail: bool,
-    cause: Cause,
+    cause: AlertCause,
     path: str = "",
     to: Participant | None = OPERATORS,
 ) -> None:

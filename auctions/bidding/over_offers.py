@@ -30,7 +30,7 @@ def reconsider(auction: Auction, shipper: Participant, now: datetime) -> None:
     warnings = Alert.objects.filter(cause=OVER_OFFERED.name, cause_key__in=rivals.values("pk"))
     for each in warnings.filter(dismissed_at=None).only("participant", "cause_key"):
         is_own = each.participant_id == shipper.pk
-        if is_own and not exposure.shortfall(rivals.get(pk=each.cause_key or 0), shipper.pk):
+        if is_own and not exposure.over_offered(rivals.get(pk=each.cause_key or 0), shipper.pk):
             warnings.filter(pk=each.pk).update(dismissed_at=now)
 
 
@@ -38,7 +38,7 @@ def _review(auction: Auction, shipper: Participant, now: datetime) -> None:
     """A warning stands while it is true, and is not repeated meanwhile."""
     cause = OVER_OFFERED.of(auction)
     standing = alerts.undismissed(cause).filter(participant=shipper)
-    if not (short := exposure.shortfall(auction, shipper.pk)):
+    if not (short := exposure.over_offered(auction, shipper.pk)):
         standing.update(dismissed_at=now)
         return
     offered, held = short.in_words(auction)
