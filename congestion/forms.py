@@ -44,7 +44,8 @@ class CongestionForm(CutFields):
     )
 
     def __init__(self, tso: Participant, **kwargs: Any) -> None:
-        super().__init__(**kwargs)
+        last = Congestion.objects.filter(tso=tso).order_by("id").last()
+        super().__init__(facts={"Your last order": last and f"{last} at {last.point}"}, **kwargs)
         self.tso = tso
         self.fields["point"].queryset = tso.points.all()  # type: ignore[attr-defined]
 

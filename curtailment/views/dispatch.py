@@ -55,7 +55,7 @@ def dispatch(request: Request, pk: int | None = None) -> HttpResponseBase:
                 bound["data"]["unit"] = profile.unit.value
     form = CurtailmentForm(
         initial=_first_choices(tso, revised, earlier, now),
-        facts=_facts(revised),
+        facts=_facts(revised) if revised else _last_issued(tso),
         is_published=bool(revised and revised.published_as),
         **bound,
     )
@@ -137,10 +137,13 @@ def _own_broadcast(tso: Participant, pk: int) -> Curtailment:
     )
 
 
-def _facts(curtailment: Curtailment | None) -> dict[str, object]:
+def _last_issued(tso: Participant) -> dict[str, object]:
+    last = Curtailment.objects.issued().filter(tso=tso).order_by("id").last()
+    return {"Your last curtailment": last and f"{last} at {last.point_names}"}
+
+
+def _facts(curtailment: Curtailment) -> dict[str, object]:
     """Fresh shares change nothing that a dispatcher decides on, so they make no page stale."""
-    if curtailment is None:
-        return {}
     ordered = curtailment.ordering_version.message.version
     state = "lifted" if curtailment.is_lifted else "standing"
     return {"The order": f"that of version {ordered}", "The curtailment": state}

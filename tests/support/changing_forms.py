@@ -230,13 +230,16 @@ CREDIT = [
 ]
 PREVIEW = {"action": "preview"}
 TOTAL = {**PREVIEW, "point": "{point}", "capacity": "500"}
+PLANNED = {**TOTAL, "notify_at_date": "2027-03-26", "notify_at_time": "18:00"}
 NOTICE, CONGESTION = "/curtailments/notices/{notice}/", "/congestions/{congestion}/"
 BUYING = ({"action": "buy", "buy-cap": "1"}, {"action": "open"})
 ORDERS = [
-    Settles(
+    adds(
         "tso",
         "/curtailments/new/",
-        {**PREVIEW, "form-0-point": "{point}", "form-0-capacity": "500"},
+        "form-0-capacity",
+        "500",
+        typed={**PREVIEW, "form-0-point": "{point}"},
         then=SEND,
     ),
     edits(
@@ -249,7 +252,8 @@ ORDERS = [
     Settles("shipper", NOTICE + "acknowledge/", on=NOTICE, before=cut),
     sends_again("tso", NOTICE + "resend/", on=BOARD, before=cut),
     Settles("tso", NOTICE + "telephone/", {"name": "Night desk"}, before=cut),
-    Settles("tso", "/congestions/new/", TOTAL, then=({"action": "cut"},)),
+    adds("tso", "/congestions/new/", "capacity", "500", typed=TOTAL, then=({"action": "cut"},)),
+    adds("tso", "/congestions/new/", "capacity", "500", typed=PLANNED, then=({"action": "cut"},)),
     Settles("tso", "/congestions/new/", TOTAL, then=BUYING),
     edits("tso", CONGESTION + "revise/", "capacity", "7", "8"),
     Settles("tso", CONGESTION + "reshare/", on=CONGESTION, before=congested),
