@@ -7,6 +7,7 @@ from tests.support.visitor import DESKTOP, Visitor
 
 _FLAGS = [
     "--disable-gpu",
+    "--disable-software-rasterizer",
     "--disable-quic",
     "--no-first-run",
     "--disable-background-networking",
@@ -32,7 +33,10 @@ def visit(transactional_db, chromium, live_server, settings):
     settings.PLATFORM_URL, problems = live_server.url, []
 
     def visit(user=None, *, at="/home/", screen=DESKTOP):
-        context = chromium.new_context(base_url=live_server.url, viewport=screen)
+        # A click would otherwise wait for each smooth scroll and fade, drawn frame by frame.
+        context = chromium.new_context(
+            base_url=live_server.url, viewport=screen, reduced_motion="reduce"
+        )
         visitor = Visitor(context, problems)
         if user:
             session = signed_in(user).cookies[settings.SESSION_COOKIE_NAME]

@@ -16,14 +16,28 @@ SCRIPTS = Path(__file__).with_name("upgrade")
 RELEASES = {"format_1": "3adc67e", "format_2": "24e813c"}
 # Of the deliveries to shipper B that were pending, those that carry a CAPCUR.
 PENDING = {"format_1": 4, "format_2": 8}
+START = """
+import gc
+gc.set_threshold(50_000)  # As the command does.
+import django, edigas
+django.setup()
+assert edigas.__file__.startswith("{on}")
+"""
 
 
-def check_out(commit, folder):
+@pytest.fixture(scope="module", params=RELEASES)
+def release(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def released(release, tmp_path_factory):
+    """A folder with the release's code."""
+    commit, folder = RELEASES[release], tmp_path_factory.mktemp(release)
     done = subprocess.run(
         [needs.program("git"), "archive", commit], cwd=needs.ROOT, capture_output=True
     )
     needs.need(done.stdout, f"the commit {commit} in this clone's history")
-    folder.mkdir()
     subprocess.run([needs.program("tar"), "-x"], input=done.stdout, cwd=folder, check=True)
     return folder
 
@@ -39,9 +53,8 @@ def run(code, *, on, folder, data, database):
         "PLATFORM_LOG_LEVEL": "ERROR",
         "DATABASE_URL": database,
     }
-    start = f"import django, edigas; django.setup(); assert edigas.__file__.startswith('{on}')"
     done = subprocess.run(
-        [sys.executable, "-c", f"{start}; {code}"],
+        [sys.executable, "-c", START.format(on=on) + code],
         cwd=folder,
         env=environment,
         capture_output=True,
@@ -51,10 +64,12 @@ def run(code, *, on, folder, data, database):
 
 
 @pytest.mark.parametrize("database", ["SQLite", "PostgreSQL"])
-@pytest.mark.parametrize("release", RELEASES)
-def test_a_release_is_upgraded_and_carries_on(release, database, request, receiver, tmp_path):
+def test_a_release_is_upgraded_and_carries_on(
+    release, released, database, request, receiver, tmp_path
+):
+    if database == "PostgreSQL":
+        needs.program("pg_dump")
     new_database = str if database == "SQLite" else request.getfixturevalue("postgres").new_database
-    released = check_out(RELEASES[release], tmp_path / "released")
     fill = f"import {release}; {release}.main({receiver.url('b')!r})"
     run(fill, on=released, folder=tmp_path, data="old", database=new_database())
     assert receiver.taken("b") == []
