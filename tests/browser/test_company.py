@@ -25,7 +25,7 @@ def test_running_a_company_and_reading_its_statement(visit, real_market, clock, 
     operator.fill(eic=eic("NEWCOMER"), name="Newcomer")
     judge(operator, "Add a shipper")
     operator.click("Save")
-    operator.reads("RoleShipper")
+    operator.reads("Role Shipper")
 
     admin = visit(market.tso.administrator, at="/company/", screen=PHONE)
     admin.click("Edit the contacts")
@@ -85,7 +85,7 @@ def test_running_a_company_and_reading_its_statement(visit, real_market, clock, 
     admin.fits("trades")
     admin.fill(shipper="Trader 021")
     admin.click("Filter")
-    admin.reads("You owe1\u202f155.86")
+    admin.reads("You owe 1\u202f155.86")
     with admin.page.expect_download() as downloaded:
         admin.click("Excel")
     assert downloaded.value.suggested_filename == "statement-2027-03-01-to-2027-03-31.xlsx"

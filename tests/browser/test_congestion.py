@@ -1,3 +1,4 @@
+import re
 from datetime import timedelta
 
 import pytest
@@ -20,7 +21,7 @@ def test_the_worked_example(visit, market, clock):
     tso.click("Relieve a congestion")
     tso.fill(point="Border", capacity="2400")
     tso.click("See what is over")
-    tso.sees("Firm capacity over600")
+    tso.sees("Firm capacity over 600")
     tso.fill(buy__cap="3")
     tso.fits("congestion-choice")
     tso.click("Buy back first")
@@ -34,8 +35,8 @@ def test_the_worked_example(visit, market, clock):
     shipper.reads("Your bid is placed")
     clock.run(hours=2)
     tso.page.reload()
-    for tile in ("Need600", "Bought300", "Cost600.00", "Cut300", "Acknowledged0 of 4"):
-        tso.reads(tile)
+    for tile in ("Need 600", "Bought 300", "Cost 600.00", "Cut 300", "Acknowledged 0 of 4"):
+        tso.reads(re.compile(tile.replace(" ", r"\s*")))
     tso.fits("congestion")
     tso.click("Positions")
     tso.sees("Entry capacity")

@@ -73,7 +73,7 @@ def test_one_outage_from_its_announcement_to_its_end(visit, market, clock, setti
     assert figures_told(market.a, market.b, market.c) == [[622], [889], [889]]
     shipper.open(Notice.objects.get(recipient=market.a.participant).get_absolute_url())
     shipper.page.get_by_role("button", name="Acknowledge").first.click()
-    tso.reads("Acknowledged1 of 4")
+    tso.reads("Acknowledged 1 of 4")
     everything_says(2, "62G", 2400)
 
     clock.run(period.end)
