@@ -10,7 +10,7 @@ import edigas
 from tests.support.needs import OFFICIAL, official_files
 
 # The warnings that sent documents may earn: by code and element, with words of the warning.
-# Each stands in docs/market-rules.md, under "Departures from the guides".
+# Each stands in docs/standard.md, under "Departures from the guides".
 DEPARTURES = {
     ("12G", "Availability"): "only between TSOs",
     ("ANS", "validityPeriod"): "Nothing is stated",
