@@ -81,6 +81,8 @@ def test_a_weeks_curtailment_at_real_size_from_preview_to_the_last_call(visit, r
     tso.fill(search="Trader 11")
     tso.click("Filter")
     tso.fits("curtailment-board")
+    recipients = tso.page.get_by_role("region", name="Recipients")
+    assert recipients.evaluate("table => table.scrollWidth - table.clientWidth") == 0
     tso.page.locator("tr:has(#row-2)").get_by_role("link", name="By telephone").click()
     tso.sees("+31 20 555 0100")
     tso.fill(name="Night shift")
