@@ -3,8 +3,9 @@
 from benchmarks import harness
 from benchmarks.harness import Outcome
 from benchmarks.receiver import Receiver, bare_loop
+from exchange.delivering import courier
 from exchange.models import Message
-from exchange.outbound import courier, deliveries
+from exchange.outbound import deliveries
 from tests.support.backlog import queue_backlog
 
 LONG, SHORT = 3000, 300

@@ -6,8 +6,8 @@ import time
 from benchmarks import broadcast, harness
 from benchmarks.harness import Outcome
 from benchmarks.receiver import Receiver, bare_loop
+from exchange.delivering import courier
 from exchange.models import Delivery
-from exchange.outbound import courier
 
 HEALTHY = 980
 

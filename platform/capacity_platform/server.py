@@ -10,9 +10,9 @@ from django.db import connections
 from gunicorn.app.base import BaseApplication
 
 from capacity_platform import bodies
-from exchange.jobs.sweep import Sweep
 from exchange.jobs.uptime import Kind
 from exchange.reception.server import worker as base
+from exchange.sweep import Sweep
 
 DEFAULT_BIND = "127.0.0.1:8000"
 

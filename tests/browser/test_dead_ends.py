@@ -8,8 +8,8 @@ from django.db import connections
 from playwright.sync_api import expect
 
 from auctions.models import Auction
+from exchange.delivering import courier
 from exchange.models import Delivery
-from exchange.outbound import courier
 from tests.support import documents as make
 from tests.support import forms
 from tests.support.codes import A

@@ -5,7 +5,7 @@ from django.core.management import call_command
 from playwright.sync_api import expect
 
 import edigas
-from exchange.outbound import courier
+from exchange.delivering import courier
 from registry.models import User
 from spreadsheets.writing import as_xlsx
 from tests.support import documents as make

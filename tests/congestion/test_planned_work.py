@@ -8,8 +8,9 @@ from congestion.models import Congestion
 from curtailment import operations
 from curtailment.models import Curtailment, Notice
 from edigas import Interval
+from exchange.delivering import courier
 from exchange.models import Alert, Job
-from exchange.outbound import alerts, courier
+from exchange.outbound import alerts
 from outages.models import OutageSettings
 from tests.support import documents as make
 from tests.support import forms

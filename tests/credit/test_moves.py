@@ -3,7 +3,7 @@
 import pytest
 
 from edigas.codes import Status
-from exchange.outbound import courier
+from exchange.delivering import courier
 from tests.support import documents as make
 from tests.support import forms
 from tests.support.credit import draw, figures, limit, patch, reported, state_worked_example

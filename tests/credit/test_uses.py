@@ -5,7 +5,7 @@ import pytest
 from credit import uses
 from credit.models import Limit, Use
 from edigas.codes import Status
-from exchange.outbound import courier
+from exchange.delivering import courier
 from tests.support import documents as make
 from tests.support import forms
 from tests.support.codes import STRANGER, A, B

@@ -5,9 +5,9 @@ import pytest
 import edigas
 from curtailment.models import Curtailment, Notice
 from edigas import Identifier
+from exchange.delivering import courier
 from exchange.jobs import due_work
 from exchange.models import Alert
-from exchange.outbound import courier
 from tests.support import documents as make
 from tests.support import forms
 from tests.support.codes import ADJACENT, PLATFORM, TSO, A, B

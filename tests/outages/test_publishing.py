@@ -10,8 +10,9 @@ from django.db import IntegrityError, transaction
 import edigas
 from edigas import Interval, Refusal
 from edigas.codes import Direction, Unit
+from exchange.delivering import courier
 from exchange.models import Alert, Job, Message
-from exchange.outbound import alerts, courier, numbering
+from exchange.outbound import alerts, numbering
 from outages import publishing
 from outages.models import OutageSettings, Version
 from tests.support import documents as make

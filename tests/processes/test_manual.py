@@ -2,7 +2,7 @@
 
 import re
 
-from exchange.outbound import courier
+from exchange.delivering import courier
 from tests.support import documents as make
 from tests.support import needs
 from tests.support.codes import A

@@ -11,8 +11,8 @@ from companies import connections
 from companies.forms import As4Form, EdigasForm, EndpointForm
 from companies.models import ConnectionRequest
 from exchange.as4 import agreements
+from exchange.delivering import connections as exchange_connections
 from exchange.models import Agreement
-from exchange.outbound import connections as exchange_connections
 from exchange.views.operations import report
 from registry import market
 from registry.access import Request, open_to

@@ -9,8 +9,8 @@ from django.urls import reverse
 import ebms
 from exchange.as4 import certificates, keyring
 from exchange.as4.certificates import Pinned
-from exchange.jobs.retries import Retries
 from exchange.models import Agreement, Route
+from exchange.retries import Retries
 
 
 def parameters(agreement: Agreement | None = None) -> list[tuple[str, str]]:

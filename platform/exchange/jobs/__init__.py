@@ -1,1 +1,1 @@
-"""Work that falls due at a time, and the threads and tasks that run it."""
+"""Work that falls due at a time, and how a worker is woken for it."""

@@ -18,8 +18,8 @@ from django.utils import timezone
 from database import advisory
 from database.locks import Lock, lock
 from exchange.jobs import waking
-from exchange.jobs.backoff import backoff
 from exchange.models import Job
+from exchange.retries import backoff
 
 logger = logging.getLogger(__name__)
 

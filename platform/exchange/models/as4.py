@@ -13,8 +13,8 @@ from django.utils import timezone
 import ebms
 from database.fields import code_field
 from edigas.codes import DocumentCode
-from exchange.jobs.retries import Retries
 from exchange.models.archive import Message
+from exchange.retries import Retries
 from registry.actors import Actor
 from registry.models import Participant
 

@@ -1,1 +1,1 @@
-"""What goes out: the outbox, its queue of deliveries, and the courier that empties it."""
+"""What goes out: the outbox, its queue of deliveries, and alerts."""

@@ -12,12 +12,11 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from database.bulk import save_all
 from database.locks import Lock, lock
 from exchange.jobs import due_work, waking
-from exchange.jobs.backoff import LONGEST
-from exchange.jobs.retries import Retries
 from exchange.logs import about
 from exchange.models import Attempt, Delivery, Letter, Message, Transmission
 from exchange.outbound import failures
 from exchange.outbound.lanes import IN_TURN, FreeLanes, same_series
+from exchange.retries import LONGEST, Retries
 from exchange.transports.outcomes import TransportError
 from registry import audit
 from registry.actors import Actor

@@ -6,9 +6,9 @@ from django.db import transaction
 from django.db.models import Exists, F, OuterRef, QuerySet
 from django.urls import reverse
 
-from exchange.jobs.retries import Retries
 from exchange.models import Delivery, Letter, Message
 from exchange.outbound import alerts
+from exchange.retries import Retries
 from exchange.transports.outcomes import TransportError
 from registry import audit
 from registry.actors import Actor

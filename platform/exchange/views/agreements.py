@@ -10,8 +10,8 @@ from django.views.decorators.http import require_POST
 
 from exchange.as4 import agreements, certificates, keyring, sheet
 from exchange.as4.forms import AgreementForm, RouteForm, RouteFormSet, TermsForm
+from exchange.delivering import connections
 from exchange.models import Agreement
-from exchange.outbound import connections
 from exchange.views.operations import report
 from registry.access import Request, open_to
 from registry.actors import PARTICIPANTS, Audience

@@ -7,8 +7,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
+from exchange.delivering import connections
 from exchange.models import Delivery, Message
-from exchange.outbound import alerts, connections, deliveries, failures
+from exchange.outbound import alerts, deliveries, failures
 from registry import audit
 from registry.access import Request, open_to
 from registry.actors import PARTICIPANTS, Audience

@@ -10,8 +10,8 @@ from django.test.utils import CaptureQueriesContext
 from auctions.models import Auction
 from curtailment.models import Curtailment, Notice
 from edigas import Interval
+from exchange.delivering import courier
 from exchange.jobs import uptime
-from exchange.outbound import courier
 from registry.models import Participant, Point
 from tests.support import documents as make
 from tests.support.access import ROWS, clients

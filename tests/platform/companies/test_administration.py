@@ -2,8 +2,8 @@ import re
 
 from django.test import Client
 
+from exchange.delivering import courier
 from exchange.models import Alert
-from exchange.outbound import courier
 from registry.models import AuditEntry, Membership
 from tests.support import forms
 from tests.support.market import PASSWORD, text_of

@@ -4,7 +4,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 import ebms
 from companies.models import ConnectionRequest
-from exchange.outbound import courier
+from exchange.delivering import courier
 from registry.models import AuditEntry
 from tests.support import as4, forms
 from tests.support import documents as make

@@ -1,6 +1,6 @@
 import pytest
 
-from exchange.outbound import courier
+from exchange.delivering import courier
 from registry.models import AuditEntry, Point
 from tests.support import documents as make
 from tests.support import forms

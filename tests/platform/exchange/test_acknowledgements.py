@@ -6,8 +6,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 import edigas
 from curtailment.models import Curtailment, Notice
+from exchange.delivering import courier
 from exchange.models import Alert, Message, Transmission
-from exchange.outbound import courier
 from tests.support import documents as make
 from tests.support import forms
 from tests.support.codes import A

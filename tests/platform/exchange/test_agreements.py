@@ -11,8 +11,8 @@ from django.core.management import CommandError, call_command
 
 import ebms
 from exchange.as4 import certificates
+from exchange.delivering import courier
 from exchange.models import Agreement, Alert
-from exchange.outbound import courier
 from registry.models import AuditEntry
 from tests.support import as4, forms
 from tests.support import documents as make

@@ -4,8 +4,9 @@ import pytest
 
 from auctions.models import Bid
 from companies.models import ConnectionRequest
+from exchange.delivering import courier
 from exchange.models import Alert, Delivery
-from exchange.outbound import alerts, courier, deliveries
+from exchange.outbound import alerts, deliveries
 from registry.actors import Actor
 from registry.models import AuditEntry, User
 from tests.support import documents as make

@@ -17,9 +17,9 @@ from ebms.mime import SOAP_TYPE
 from ebms.namespaces import EXCLUSIVE_C14N, tag
 from exchange.as4 import agreements, receiving
 from exchange.as4.agreements import Terms
+from exchange.delivering import courier
 from exchange.inbound import intake
 from exchange.models import Alert, Delivery, Message, Route, Transmission
-from exchange.outbound import courier
 from exchange.reception.tickets import ENVIRON_KEY, Ticket
 from registry.actors import COMMAND_LINE
 from tests.support import as4

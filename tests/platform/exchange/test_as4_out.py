@@ -3,8 +3,8 @@ import gzip
 import ebms
 from exchange.as4 import agreements
 from exchange.as4.agreements import Terms
+from exchange.delivering import courier
 from exchange.models import Alert, Attempt, Delivery, Message, Transmission
-from exchange.outbound import courier
 from registry.actors import COMMAND_LINE
 from tests.support import as4
 from tests.support import documents as make

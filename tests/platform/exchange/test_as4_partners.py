@@ -19,8 +19,8 @@ from ebms.namespaces import eb, tag
 from edigas.faults import Refusal
 from exchange.as4 import agreements, strangers
 from exchange.as4.agreements import Terms
+from exchange.delivering import courier
 from exchange.models import Agreement, Alert, Attempt, Delivery, Message, Route
-from exchange.outbound import courier
 from registry.actors import COMMAND_LINE
 from tests.support import as4
 from tests.support import documents as make

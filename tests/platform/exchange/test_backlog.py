@@ -4,8 +4,9 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from exchange.delivering import batches, courier
 from exchange.models import Attempt, Delivery
-from exchange.outbound import batches, courier, deliveries
+from exchange.outbound import deliveries
 from exchange.transports import push
 from tests.support import documents as make
 from tests.support.backlog import queue_backlog

@@ -7,9 +7,10 @@ import trustme
 
 import edigas
 from edigas import Interval
-from exchange.jobs.backoff import backoff
+from exchange.delivering import courier
 from exchange.models import Attempt, Delivery, Message
-from exchange.outbound import courier, deliveries
+from exchange.outbound import deliveries
+from exchange.retries import backoff
 from tests.support import documents as make
 from tests.support.codes import A
 from tests.support.market import text_of

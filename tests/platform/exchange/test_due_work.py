@@ -12,10 +12,10 @@ import edigas
 from auctions import lifecycle
 from auctions.models import Auction
 from database.locks import Lock, lock
+from exchange.delivering import courier
 from exchange.jobs import due_work, uptime, waking
-from exchange.jobs.sweep import Sweep
 from exchange.models import Job
-from exchange.outbound import courier
+from exchange.sweep import Sweep
 from tests.support import documents as make
 from tests.support.races import holding_lock, together
 from tests.support.servers import eventually

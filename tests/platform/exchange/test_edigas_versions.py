@@ -6,8 +6,8 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 import edigas
+from exchange.delivering import courier
 from exchange.models import Alert, Message
-from exchange.outbound import courier
 from registry.models import AuditEntry, Participant
 from spreadsheets.writing import as_csv
 from tests.support import documents as make

@@ -12,9 +12,10 @@ from django.db import transaction
 from django.test import override_settings
 
 import edigas
+from exchange.delivering import courier
 from exchange.jobs import waking
 from exchange.models import Alert, Attempt, Delivery, Letter, Message
-from exchange.outbound import courier, deliveries
+from exchange.outbound import deliveries
 from registry import mail
 from tests.support import documents as make
 from tests.support import forms

@@ -5,8 +5,8 @@ import gzip
 import pytest
 
 import edigas
+from exchange.delivering import courier
 from exchange.models import Alert, Attempt, Delivery, Message
-from exchange.outbound import courier
 from tests.support import documents as make
 from tests.support.codes import A, B
 from tests.support.responder import Reply, Responder

@@ -6,7 +6,7 @@ from django.db import IntegrityError, transaction
 from django.test import Client
 
 from edigas.faults import Refusal
-from exchange.outbound import courier
+from exchange.delivering import courier
 from registry.models import ApiToken, AuditEntry, Participant, User
 from tests.support import documents as make
 from tests.support import forms

@@ -11,9 +11,9 @@ from django.db import transaction
 from showing import assert_still_shown, shown_to, usable
 
 from auctions.models import Auction
+from exchange.delivering import courier
 from exchange.jobs import due_work
 from exchange.models import Job
-from exchange.outbound import courier
 from registry.models import User
 from tests.support import documents as make
 from tests.support.codes import TSO, A, B

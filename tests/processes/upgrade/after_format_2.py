@@ -14,9 +14,9 @@ from django.db import transaction
 from showing import assert_still_shown, shown_in_format_2, shown_to, usable
 
 import ebms
+from exchange.delivering import courier
 from exchange.jobs import due_work
 from exchange.models import Agreement, Job
-from exchange.outbound import courier
 from registry.models import User
 from tests.support import forms
 from tests.support.codes import TSO, A

@@ -4,8 +4,8 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError, CommandParser
 
 from capacity_platform.celery import consume_until_told_to_stop
-from exchange.jobs.sweep import DUE_WORK_THREADS, Sweep
 from exchange.jobs.uptime import Kind
+from exchange.sweep import DUE_WORK_THREADS, Sweep
 
 
 class Command(BaseCommand):

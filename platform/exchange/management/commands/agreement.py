@@ -4,9 +4,9 @@ from django.core.management import CommandError, CommandParser
 from django.utils import timezone
 
 from exchange.as4 import agreements, sheet
+from exchange.delivering import connections
 from exchange.management import terms
 from exchange.models import Agreement
-from exchange.outbound import connections
 from registry.actors import COMMAND_LINE
 from registry.management.base import PlatformCommand
 

@@ -11,10 +11,10 @@ from contextlib import suppress
 from django.conf import settings
 from django.utils import timezone
 
+from exchange.delivering.batches import Batch
 from exchange.jobs import waking
 from exchange.models import Delivery
 from exchange.outbound import deliveries
-from exchange.outbound.batches import Batch
 from exchange.transports import lines
 
 MAX_IN_FLIGHT = 200

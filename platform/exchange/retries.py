@@ -1,11 +1,17 @@
-"""How often a delivery is tried again, and when."""
+"""How often a delivery or a job is tried again, and when."""
 
+import random
 from dataclasses import dataclass
 from datetime import timedelta
 
-from exchange.jobs.backoff import backoff
-
+LONGEST = timedelta(minutes=10)
 _GIVE_UP_AFTER = timedelta(hours=48)
+
+
+def backoff(failures: int) -> timedelta:
+    """Doubles from about two seconds. The jitter keeps retries from arriving all at once."""
+    full = min(LONGEST, timedelta(seconds=2 ** min(failures, 20)))
+    return full * random.randint(50, 100) / 100
 
 
 @dataclass(frozen=True)

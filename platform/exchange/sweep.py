@@ -9,8 +9,8 @@ from django.conf import settings
 from django.db import OperationalError, close_old_connections, connection
 from django.utils import timezone
 
+from exchange.delivering import courier
 from exchange.jobs import due_work, uptime, waking
-from exchange.outbound import courier
 
 logger = logging.getLogger(__name__)
 

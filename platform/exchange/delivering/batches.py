@@ -9,11 +9,12 @@ from functools import partial
 
 from django.utils import timezone
 
+from exchange.as4 import transport as as4
+from exchange.delivering import replies
 from exchange.jobs import waking
 from exchange.models import Delivery
-from exchange.outbound import replies
 from exchange.outbound.deliveries import Result
-from exchange.transports import as4, mail, push
+from exchange.transports import mail, push
 from exchange.transports.outcomes import Handover, TransportError
 
 logger = logging.getLogger(__name__)
