@@ -25,12 +25,13 @@ class DatabaseWrapper(base.DatabaseWrapper):
         """The server keeps each query's plan for the session, so never behind a pooler.
 
         Outside a transaction, a statement has to bring its limits along, and cannot be prepared.
+        Nor does a prepared one leave its text for Django's log of queries.
         """
         with self.wrap_database_errors:
-            if not self.in_atomic_block or self.connection.is_pooled:
+            if not self.in_atomic_block or self.queries_logged or self.connection.is_pooled:
                 return self.cursor()
             cursor: Any = PreparingCursor(self.connection)
-        return self.make_debug_cursor(cursor) if self.queries_logged else self.make_cursor(cursor)
+        return self.make_cursor(cursor)
 
     def _start_transaction_under_autocommit(self) -> None:
         # At this level, what is read after a lock includes the work of whoever held it before.
