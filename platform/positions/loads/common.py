@@ -107,10 +107,11 @@ def take_turn(points: Collection[Point], now: datetime | None) -> datetime:
 
 def last_load(kind: str, actor: Actor) -> str:
     """By whomever it was made, and by whatever way."""
-    load = Load.objects.visible_to(actor).filter(kind=kind).defer("changes").first()
-    if load is None:
+    loads = Load.objects.visible_to(actor).filter(kind=kind).defer("changes")
+    if (load := loads.first()) is None:
         return "none"
-    return f"number {load.pk}, by {load.loaded_by} on {formats.moment(load.loaded_at)}"
+    # Not its id, which would tell of other TSOs' loads.
+    return f"number {loads.count()}, by {load.loaded_by} on {formats.moment(load.loaded_at)}"
 
 
 def record(
