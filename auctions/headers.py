@@ -27,8 +27,8 @@ def by_id(recipients: Iterable[Participant]) -> list[Participant]:
 class Headers:
     """For the next documents to these recipients."""
 
-    def __init__(self, auction: Auction, recipients: Iterable[Participant], now: datetime) -> None:
-        self._auction, self._now = auction, now
+    def __init__(self, auction: Auction, recipients: Iterable[Participant]) -> None:
+        self._auction = auction
         names = {
             name
             for each in recipients
@@ -37,7 +37,7 @@ class Headers:
         }
         self._versions = Versions(settings.PLATFORM_EIC, names)
 
-    def of(self, code: DocumentCode, recipient: Participant) -> dict[str, Any]:
+    def of(self, code: DocumentCode, recipient: Participant, now: datetime) -> dict[str, Any]:
         possible = _possible_names(self._auction, code, recipient)
         # A series that has begun keeps its name, whatever its recipient has chosen since.
         name = max(possible, key=lambda each: self._versions.next(code, each))
@@ -45,7 +45,7 @@ class Headers:
             "identification": name,
             "version": self._versions.next(code, name),
             "code": code,
-            "created_at": self._now,
+            "created_at": now,
             "validity": self._auction.period,
             **from_platform(recipient),
         }

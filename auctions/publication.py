@@ -20,12 +20,12 @@ def announce(auction: Auction, *, amending: Auction | None = None, now: datetime
     audience = {shipper for shipper in concerned if not shipper.is_suspended}
     dropped = set(auction.informed.all()) - audience
     auction.informed.set(audience)
-    capacity, headers = _capacity(auction), Headers(auction, audience, now)
+    capacity, headers = _capacity(auction), Headers(auction, audience)
     specifications = [
         outbox.Outgoing(
             shipper,
             AuctionSpecification(
-                **headers.of(DocumentCode.AUCTION_SPECIFICATION, shipper),
+                **headers.of(DocumentCode.AUCTION_SPECIFICATION, shipper, now),
                 tso=auction.tso.identifier,
                 auction_period=auction.auction_period,
                 mechanism=auction.mechanism,

@@ -30,14 +30,18 @@ def _covered(auction: Auction, bids: Collection[Bid], live: Sequence[Offer]) -> 
 
 def finish(auction: Auction, state: Auction.State, now: datetime) -> None:
     """Call it under the auction's lock. A cancellation leaves only first-come trades standing."""
+    # Read first, since others at the point wait from the next step on.
+    has_result = state == Auction.State.CLOSED or bool(auction.bought)
+    bids = {bid.pk: bid for bid in auction.bids.all()}
+    held = rounds.closed_rounds(auction) if has_result else []
+    readers = documents.Readers(auction, bids.values())
+
     asked_at = timezone.now()
     exposure.take_turn_to_sell(auction)
     now += timezone.now() - asked_at  # It finishes after the wait.
     auction.point = Point.objects.get(pk=auction.point_id)  # As it is under the lock.
-    bids = {bid.pk: bid for bid in auction.bids.all()}
-    result, held = None, []
-    if state == Auction.State.CLOSED or auction.bought:
-        held = rounds.closed_rounds(auction)
+    result = None
+    if has_result:
         live = [bid.offer for bid in bids.values() if bid.status == Bid.Status.LIVE]
         result = auction.rules.clear(live, held, _covered(auction, bids.values(), live))
         if auction.rules.is_sealed:
@@ -47,7 +51,7 @@ def finish(auction: Auction, state: Auction.State, now: datetime) -> None:
     auction.save()
     _announce(changes.Occasion.AUCTION_FINISHED, auction, now)
 
-    outbox.send(documents.results(auction, result, held, bids, now), now=now)
+    outbox.send(documents.results(auction, result, held, bids, readers, now), now=now)
     emails.report_result(auction, now=now)
     # Last, since closings at the TSO's other points wait for its credit from here on.
     awards = result.awards if result else {}

@@ -1,7 +1,7 @@
 """Results (AUCRES): a bidder's own, the market's totals, and everything for the TSO."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -37,15 +37,25 @@ _OFFERED = {
 _MINUTE = timedelta(minutes=1)
 
 
+class Readers:
+    """Who gets the results of an auction, and under which headers."""
+
+    def __init__(self, auction: Auction, bids: Iterable[Bid]) -> None:
+        self.bidders = Participant.objects.in_bulk({bid.shipper_id for bid in bids})
+        self.market = {*auction.informed.all(), *self.bidders.values()}
+        self.headers = Headers(auction, [*self.market, auction.tso])
+
+
 def results(
     auction: Auction,
     result: Result | None,
     held: Sequence[clock.Round],
     bids: Mapping[int, Bid],
+    readers: Readers,
     now: datetime,
 ) -> list[Outgoing]:
     """All the documents for a finished auction. With no result, it was cancelled."""
-    bidders = Participant.objects.in_bulk({bid.shipper_id for bid in bids.values()})
+    bidders, market, headers = readers.bidders, readers.market, readers.headers
     rounds = rounds_of(auction, result, held, bids, bidders) if result else ()
     body, bought = _body(auction, result, now), result.bought if result else ZERO
 
@@ -62,7 +72,6 @@ def results(
         listed = tuple(replace(r, bids=tuple(own.get((r.position, bidder.eic), ()))) for r in bare)
         return {**allocation(sold[bidder.eic] if bought else None), "rounds": listed}
 
-    market = {*auction.informed.all(), *bidders.values()}
     totals = {**allocation(bought or None), "rounds": bare}
     detail = {
         **totals,
@@ -77,9 +86,8 @@ def results(
         *((DocumentCode.AGGREGATED_RESULTS, each, totals) for each in by_id(market)),
         (DocumentCode.DETAILED_RESULTS, auction.tso, detail),
     ]
-    headers = Headers(auction, [*market, auction.tso], now)
     return [
-        Outgoing(recipient, AuctionResults(**headers.of(code, recipient), **body, **part))
+        Outgoing(recipient, AuctionResults(**headers.of(code, recipient, now), **body, **part))
         for code, recipient, part in parts
     ]
 
@@ -88,9 +96,11 @@ def cancellations(
     auction: Auction, shippers: Collection[Participant], now: datetime
 ) -> list[Outgoing]:
     """For shippers who are no longer invited."""
-    headers, code = Headers(auction, shippers, now), DocumentCode.AGGREGATED_RESULTS
+    headers, code = Headers(auction, shippers), DocumentCode.AGGREGATED_RESULTS
     return [
-        Outgoing(shipper, AuctionResults(**headers.of(code, shipper), **_body(auction, None, now)))
+        Outgoing(
+            shipper, AuctionResults(**headers.of(code, shipper, now), **_body(auction, None, now))
+        )
         for shipper in by_id(shippers)
     ]
 
