@@ -2,10 +2,9 @@ import hashlib
 import re
 from typing import Any, Self
 
-from django.db import models
+from django.db import connection, models
 from django.urls import reverse
 
-from database.sql import rows_of
 from edigas.codes import DocumentCode
 from edigas.documents.acknowledgement import ACKNOWLEDGEMENT_CODES
 from edigas.reading import AnyDocument
@@ -36,14 +35,15 @@ class MessageQuerySet(models.QuerySet["Message"]):
         ).order_by("-version")
 
     def latest_version(self, sender: Participant, code: str, identification: str) -> int:
-        """0 if none is accepted. In SQL, as every bid runs it."""
-        ((latest,),) = rows_of(
-            "SELECT max(version) FROM exchange_message WHERE participant_id = %(sender)s "
-            "AND identification = %(name)s AND document_code = %(code)s AND state = 'accepted'",
-            sender=sender.pk,
-            code=str(code),
-            name=identification,
-        )
+        """0 if none is accepted. In SQL, as every bid runs it, but not prepared: a plan that is
+        made while the archive is young would go on reading every document with that code."""
+        with connection.cursor() as cursor:
+            cursor.execute(
+                "SELECT max(version) FROM exchange_message WHERE participant_id = %s "
+                "AND identification = %s AND document_code = %s AND state = 'accepted'",
+                [sender.pk, identification, str(code)],
+            )
+            (latest,) = cursor.fetchone()
         return int(latest or 0)
 
     def mark_delivered(self) -> None:
